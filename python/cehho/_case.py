@@ -66,11 +66,15 @@ class Case:
             -1 if each.downstream is None else find(each.downstream, f"reservoir {each.name!r}: downstream")
             for each in self.reservoirs
         ]
-        below = [[find(name, f"section {each.name!r}: below") for name in each.below] for each in self.sections]
+        below = [
+            [find(name, f"section {each.name!r}: below") for name in each.below] for each in self.sections
+        ]
         return downstream, below
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Case, **{each.name: getattr(self, each.name) for each in fields(self) if each.init}), ()
+        return partial(
+            Case, **{each.name: getattr(self, each.name) for each in fields(self) if each.init}
+        ), ()
 
     def __repr__(self) -> str:
         return (
@@ -85,7 +89,11 @@ def check_size(reservoirs: int, sections: int, periods: int, band: int) -> None:
         ("reservoirs", reservoirs, MAX_RESERVOIRS),
         ("sections", sections, MAX_SECTIONS),
         ("(reservoirs + sections) x periods", (reservoirs + sections) * periods, MAX_SERIES_VALUES),
-        ("sections x periods x band width", sections * periods * min(2 * band + 1, periods), MAX_WARPING_CELLS),
+        (
+            "sections x periods x band width",
+            sections * periods * min(2 * band + 1, periods),
+            MAX_WARPING_CELLS,
+        ),
     ):
         if count > limit:
             raise CaseError(f"the case is too large: {what} is {count:,}, and the limit is {limit:,}")

@@ -35,7 +35,9 @@ def resolve_reservoir(reservoir: Reservoir, horizon: Horizon) -> Reservoir:
     if reservoir.level is None:
         for key in ("storage", "level_min", "level_max", "level_start"):
             if values[key] is None:
-                raise CaseError(f"{where}: {key} is missing (only a run-of-river plant, with level, has none)")
+                raise CaseError(
+                    f"{where}: {key} is missing (only a run-of-river plant, with level, has none)"
+                )
         values["storage"] = _storage(reservoir.storage, f"{where}: storage")
         if reservoir.level_end is None:
             values["level_end"] = values["level_start"]
@@ -122,7 +124,9 @@ def _curve(given: Any, keys: tuple[str, ...], optional: tuple[str, ...], where: 
     # A bare 2 x 2 table does not show whether its rows or its columns are the points.
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise CaseError(f"{where} must hold two lists, {keys[0]} and {keys[1]}")
-    first, second = (floats(part, f"{where}: {key}", CaseError) for key, part in zip(keys, given, strict=True))
+    first, second = (
+        floats(part, f"{where}: {key}", CaseError) for key, part in zip(keys, given, strict=True)
+    )
     if first.ndim != 1 or first.shape != second.shape:
         raise CaseError(
             f"{where}: {keys[0]} and {keys[1]} must be lists of one length, not {first.size} and {second.size}"

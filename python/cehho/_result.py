@@ -56,4 +56,6 @@ class Result:
         return max(1.0 - self.lower_bound / self.objective, 0.0) if self.objective > 0 else 0.0
 
     def __repr__(self) -> str:
-        return f"<Result of {self.algorithm}, seed {self.seed}: objective {self.objective:.6g}, {self.status}>"
+        return (
+            f"<Result of {self.algorithm}, seed {self.seed}: objective {self.objective:.6g}, {self.status}>"
+        )

@@ -76,7 +76,9 @@ def simulate(case: Case, levels: ArrayLike) -> Schedule:
     values = require_case(case)._model.simulate(checked_levels(case, levels))
     excess = values.pop("excess")
     feasible = values["violation"] <= _core.FEASIBILITY_TOLERANCE
-    return Schedule(case, **values, feasible=feasible, violations=() if feasible else _violations(case, excess))
+    return Schedule(
+        case, **values, feasible=feasible, violations=() if feasible else _violations(case, excess)
+    )
 
 
 def unregulated_flow(case: Case) -> Floats:

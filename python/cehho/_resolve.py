@@ -129,7 +129,7 @@ def _curve(given: Any, keys: tuple[str, ...], optional: tuple[str, ...], where: 
     )
     if first.ndim != 1 or first.shape != second.shape:
         raise CaseError(
-            f"{where}: {keys[0]} and {keys[1]} must be lists of one length, not {first.size} and {second.size}"
+            f"{where}: {keys[0]} and {keys[1]} must be lists of one size, not {first.size} and {second.size}"
         )
     return [first, second]
 

@@ -1,0 +1,69 @@
+"""The command line. Each command is a module with `configure(parser)` and `execute(arguments)`."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import cehho
+from cehho._cli.common import BAD_INPUT, say
+from cehho._errors import MissingExtraError
+
+_COMMANDS = {
+    "run": "find a release schedule for a case",
+    "simulate": "score a given schedule",
+    "check": "validate a case, and show what was read",
+    "new": "write a commented starter case with its data files",
+    "compare": "compare algorithms over seeds, years and guaranteed outputs",
+    "paper": "repeat the paper's two case studies on the Jinsha cascade",
+}
+# The shell's codes for SIGINT and SIGPIPE.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal cannot show must not cost the result.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = _parse(sys.argv[1:] if words is None else words)
+    try:
+        status: int = arguments.execute(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        return BAD_INPUT
+    except (ValueError, OverflowError, MemoryError, MissingExtraError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        say("interrupted")
+        return _INTERRUPTED
+    return status
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="cehho",
+        description=cehho.__doc__,
+        epilog="Try: cehho run jinsha. Exit status: 0 done, 2 bad input, 3 no feasible schedule found.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"cehho {cehho.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        # Only the command in use is imported: start-up is most of a run's time.
+        if name in words[:1]:
+            module = importlib.import_module(f"cehho._cli.{name}")
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    return parser.parse_args(words)

@@ -1,0 +1,1 @@
+"""Everything that comes out of a run: text for the terminal, files, figures and the report."""

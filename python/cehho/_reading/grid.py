@@ -1,0 +1,86 @@
+"""Delimited text as rows of cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from typing import NamedTuple
+
+from cehho._errors import CaseError
+from cehho._reading.dates import parse_date
+from cehho._reading.numbers import is_blank, parse_number
+from cehho._reading.text import decode
+
+# A tie goes to the earlier one, since commas and spaces also occur inside numbers and dates.
+_SEPARATORS = "\t;|,，； "
+# A spreadsheet's error values begin like a comment.
+_COMMENT = r'(?m)^"?#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]).*'
+
+
+class Grid(NamedTuple):
+    name: str  # the file, and the sheet if there is one, for messages
+    rows: list[tuple[int, list[str]]]  # each row that is not empty, after its number in the file
+    comments: tuple[str, ...] = ()
+    separator: str = ""  # empty for a workbook
+    encoding: str = "utf-8"
+
+
+def kind(cell: str) -> str:
+    """What a cell looks like: "blank", "number", "date" or "text"."""
+    if is_blank(cell):
+        return "blank"
+    if parse_number(cell):
+        return "number"
+    return "date" if parse_date(cell) else "text"
+
+
+def text_grid(data: bytes, name: str) -> Grid:
+    text, encoding = decode(data, name)
+    comments: tuple[str, ...] = ()
+    if "#" in text:
+        comments = tuple(re.findall(_COMMENT, text))
+        text = re.sub(_COMMENT, "", text)
+    declared = re.match(r'(?i)"?sep=(.)"?[,;\t]*\n', text)
+    if declared:
+        text = text[declared.end() - 1 :]
+    separator = declared[1] if declared else _separator(text)
+    return Grid(name, split(text, separator, name), comments, separator, encoding)
+
+
+def split(text: str, separator: str, name: str) -> list[tuple[int, list[str]]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, number = [], 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            # An unclosed quote would swallow the rows below it.
+            if reader.line_num > number and any(re.search(rf"\n[^\n]*\d[{separator}]", each) for each in row):
+                raise csv.Error("a quotation mark is not closed")
+            if any(cells):
+                rows.append((number, cells))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise CaseError(f"{name}, row {number}: cannot split the row into cells: {error}") from None
+    return rows
+
+
+def _separator(text: str) -> str:
+    """The separator that cuts the most lines into at least two numbers or dates."""
+    lines = [line[:2000] for line in text.split("\n") if line.strip()]
+    sample = lines[:: len(lines) // 20 + 1] + lines[-2:]
+    present = [each for each in _SEPARATORS if any(each in line for line in sample)]
+    if len(present) < 2:
+        return present[0] if present else ","
+
+    def score(separator: str) -> tuple[int, int]:
+        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample]
+        values = [sum(kind(cell.strip()) in ("number", "date") for cell in row[:20]) for row in rows]
+        # A date such as 1 Jan 2004 falls into two numbers at its spaces, so spaces get no credit for less.
+        return sum(count >= 2 for count in values) * (2 if separator != " " else 1), sum(map(bool, values))
+
+    scores = {each: score(each) for each in present}
+    best = max(present, key=lambda each: scores[each][0])
+    return best if scores[best][0] else max(present, key=lambda each: scores[each][1])

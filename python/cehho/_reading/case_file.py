@@ -24,6 +24,8 @@ from cehho._reading.text import located, read_bytes
 from cehho._reading.typical_year import moved, typical_year
 
 SHIPPED = Path(__file__).parent.parent / "cases"
+_OVERRIDES = ("year", "frequency", "guaranteed_power", "band", "cost")
+_NAME_KEYS = ("name", "downstream", "below")
 _RECONSTRUCTION = (
     "Jinsha is a reconstruction from public figures: fit to compare methods, not to operate dams"
 )
@@ -45,10 +47,8 @@ def load_case(
     that limit at every plant. `band` and `cost` replace the objective's.
     Raises CaseError, naming the file and the reservoir, key or row, if the case cannot be used.
     """
-    loader = Loader(source)
-    return loader.load(
-        year=year, frequency=frequency, guaranteed_power=guaranteed_power, band=band, cost=cost
-    )
+    overrides = (year, frequency, guaranteed_power, band, cost)
+    return Loader(source).load(dict(zip(_OVERRIDES, overrides, strict=True)))
 
 
 def quantity_of(key: str) -> str:
@@ -67,8 +67,8 @@ class Loader:
         self._files: dict[Path, File] = {}
         self._dated = False  # whether any series follows the horizon's year
         self._path = self._find(source)
-        # The record behind each (table, name, key), and the years that it was averaged over, if any.
-        self.origins: dict[tuple[str, str, str], tuple[Record, list[int] | None]] = {}
+        # For each (table, name, key) that was read from a file, where from and how.
+        self.origins: dict[tuple[str, str, str], str] = {}
 
     def _find(self, source: str | os.PathLike[str]) -> Path:
         path = Path(os.path.expanduser(source))
@@ -81,8 +81,8 @@ class Loader:
             raise CaseError(f"{path}: no such file or folder, and the only shipped case is 'jinsha'")
         return path / "case.toml" if os.path.isdir(path) else path
 
-    def load(self, **overrides: Any) -> Case:
-        options = _checked_options({key: value for key, value in overrides.items() if value is not None})
+    def load(self, overrides: dict[str, Any]) -> Case:
+        options = _checked_options({key: overrides[key] for key in _OVERRIDES if overrides[key] is not None})
         document, notes = parse_document(read_bytes(self._path), str(self._path))
         self._notes += notes
         with located(str(self._path)):
@@ -110,7 +110,7 @@ class Loader:
         if "frequency" in options:
             inflows = []
             for table in reservoirs:
-                given = table.get("inflow")
+                given: Any = table.get("inflow")
                 if _is_filed(given) and "mean_over" not in given:
                     with located(f"reservoir {table['name']!r}: inflow"):
                         inflows.append(self._record(given, "flow"))
@@ -129,7 +129,7 @@ class Loader:
                 with located(f"{word} {values['name']!r}: {key}"):
                     record, years = self._record(given, quantity_of(key)), given.get("mean_over")
                     values[key] = self._aligned(record, horizon, years, given.get("spread", False))
-                    self.origins[word, str(values["name"]), key] = record, years
+                    self.origins[word, str(values["name"]), key] = self._origin(record, years)
         return values
 
     def _record(self, given: dict[str, Any], quantity: str) -> Record:
@@ -154,6 +154,11 @@ class Loader:
             raise CaseError(f"mean_over must be [first_year, last_year], but {last} is before {first}")
         return mean_over(record, horizon, first, last, spread)
 
+    def _origin(self, record: Record, years: list[int] | None) -> str:
+        source = record.source.removeprefix(f"{self._path.parent}{os.sep}")
+        mean = f", mean of {years[0]}-{years[1]}" if years else ""
+        return f"{source}, in {record.unit} by {record.step}{mean}"
+
     def _curve(self, given: dict[str, Any], keys: dict[str, str]) -> Any:
         beside_file = ("sheet", "decimal") if "file" in given else ()
         check_keys(given, keys, ("file", *keys.values(), *beside_file))
@@ -172,9 +177,6 @@ class Loader:
         if path not in self._files:
             self._files[path] = open_file(path)
         return self._files[path]
-
-
-_NAME_KEYS = ("name", "downstream", "below")
 
 
 def _composed(name: Any) -> Any:

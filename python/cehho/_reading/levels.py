@@ -107,7 +107,7 @@ def _levels(table: Table, column: int, order: list[int], reservoir: Reservoir) -
     except CaseError:
         # Of 975.125 and 975125, only one is anywhere near the reservoir.
         readings = [table.numbers(column, mark) for mark in ".,"]
-        numbers = min(readings, key=lambda each: np.nansum(np.abs(each.values - reservoir.level_start)))
+        numbers = min(readings, key=lambda each: np.nansum(np.abs(each.values - reservoir.level_min[0])))
     lacking = np.flatnonzero(np.isnan(numbers.values))
     if lacking.size:
         cell = table.columns[column][lacking[0]]
@@ -115,11 +115,11 @@ def _levels(table: Table, column: int, order: list[int], reservoir: Reservoir) -
         raise CaseError(f"{table.at(lacking[0], column)}: {found}; enter the level")
     factor = column_unit(table, column, numbers.unit, None, "level").factor
     levels = _unrounded(table, column, numbers.values[order], factor, reservoir)
-    moved = np.flatnonzero(levels != reservoir.level) if reservoir.level is not None else ()
-    if len(moved):
+    moved = np.flatnonzero(levels != reservoir.level)
+    if reservoir.level is not None and moved.size:
         raise CaseError(
-            f"{table.at(order[moved[0]], column)}: {reservoir.name!r} is a run-of-river plant, whose level is "
-            f"always {reservoir.level} m, not {levels[moved[0]]}; correct it, or delete the column"
+            f"{table.at(order[moved[0]], column)}: {reservoir.name!r} is a run-of-river plant, whose level "
+            f"is always {reservoir.level} m, not {levels[moved[0]]}; correct it, or delete the column"
         )
     return levels
 

@@ -185,7 +185,7 @@ def _check_step(record: Record, horizon: Horizon) -> None:
     if _STEP_DAYS[record.step] > _STEP_DAYS[horizon.step] and not lone:
         raise CaseError(
             f"{record.source} has one value a {record.step}, but the horizon's step is a {horizon.step}; "
-            f"use a finer record, or set spread = true in the case file to hold each value for its {record.step}"
+            f"use a finer record, or hold each value for its {record.step} with spread = true in a case file"
         )
 
 

@@ -32,7 +32,7 @@ class Stamps(NamedTuple):
 
 def possible_stamps(table: Table) -> list[Stamps]:
     """Every reading that makes real dates of all rows; none if the table has no dates."""
-    parts = {
+    parts: dict[str, int] = {
         role: table.roles.index(role) for role in ("year", "month", "day", "dekad") if role in table.roles
     }
     dated = [column for column, kind in enumerate(table.kinds) if kind == "date"]

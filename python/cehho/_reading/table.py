@@ -118,7 +118,8 @@ class Table:
             except ValueError:
                 pass  # some cell is no plain number after all
         parsed = self._parsed(column)
-        mark, notes = decimal or ".", ()
+        mark = decimal or "."
+        notes: tuple[str, ...] = ()
         doubtful = next((cell for cell, number in parsed.items() if number and number.ambiguous), None)
         if doubtful and not decimal:
             mark, notes = self._decimal_mark(column, doubtful)

@@ -53,27 +53,28 @@ def typical_year(inflows: Sequence[Record], horizon: Horizon, frequency: float) 
     rank = int(usable[::-1][distance[usable[::-1]].argmin()])
     year = int(years[ranked[rank]])
     note = (
-        f"frequency {frequency:g} % took {year} (from {starts[ranked[rank]]}): its inflow ranks {rank + 1} of "
-        f"{len(ranked)} complete {span}, and is exceeded in {100 * (rank + 1) / (len(ranked) + 1):.3g} %"
+        f"frequency {frequency:g} % took {year} (from {starts[ranked[rank]]}): its inflow ranks "
+        f"{rank + 1} of {len(ranked)} complete {span}, at {100 * (rank + 1) / (len(ranked) + 1):.3g} %"
     )
     if distance[rank] > distance.min():
         note += "; the record does not cover the horizon from any nearer year"
     if skipped := int(whole[-1] - whole[0] + 1 - len(whole)):
-        note += f"; {skipped} between {years[whole[0]]} and {years[whole[-1]]} lack data and were left out"
+        note += f"; left out for lack of data: {skipped} between {years[whole[0]]} and {years[whole[-1]]}"
     return year, note
 
 
 def _anniversaries(start: datetime.date, years: np.ndarray) -> Dates:
     ones = np.ones_like(years)
-    return compose(years, start.month * ones, ones).astype("M8[D]") + (start.day - 1)
+    return compose(years, start.month * ones, ones).astype("M8[D]") + np.timedelta64(start.day - 1, "D")
 
 
 def _horizon_ends(horizon: Horizon, starts: Dates) -> Dates:
     first, last = horizon.boundaries[[0, -1]]
-    if horizon.step in ("week", "day"):
-        return starts + (last - first)
-    months = last.astype("M8[M]") - first.astype("M8[M]")
-    return (starts.astype("M8[M]") + months).astype("M8[D]") + (last - last.astype("M8[M]"))
+    ends: Dates = starts + (last - first)
+    if horizon.step in ("month", "dekad"):
+        months = last.astype("M8[M]") - first.astype("M8[M]")
+        ends = (starts.astype("M8[M]") + months).astype("M8[D]") + (last - last.astype("M8[M]"))
+    return ends
 
 
 def _volumes(inflows: Sequence[Record], starts: Dates, ends: Dates) -> Floats:

@@ -1,0 +1,36 @@
+"""`cehho new`: a starter case to put one's own river into."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+from pathlib import Path
+
+from cehho._cli.common import DONE, add_json_argument, print_json
+from cehho._output.files import write_files
+from cehho._reading.case_file import SHIPPED
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="where to write it; no file is ever replaced")
+    add_json_argument(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    files = {path.name: path.read_bytes() for path in sorted((SHIPPED / "starter").iterdir())}
+    folder = Path(arguments.folder)
+    taken = [name for name in files if os.path.lexists(folder / name)]
+    if taken:
+        raise ValueError(
+            f"{folder} already has {', '.join(taken)}; nothing was written: choose another folder"
+        )
+    written = write_files(arguments.folder, files)
+    if arguments.json:
+        print_json({"format": 1, "files": [str(path) for path in written]})
+        return DONE
+    case = shlex.quote(str(folder / "case.toml"))
+    print(f"Wrote {', '.join(files)} in {folder}. The case runs as it is:\n")
+    print(f"  cehho check {case}")
+    print(f"  cehho run {case} --out {shlex.quote(str(folder / 'result'))}")
+    return DONE

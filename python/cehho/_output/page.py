@@ -1,4 +1,4 @@
-"""Parts of a self-contained HTML page. Text arguments are escaped; `parts` are what these functions return."""
+"""Parts of a self-contained HTML page. Text is escaped; `parts` are what these functions return."""
 
 from __future__ import annotations
 

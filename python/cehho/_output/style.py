@@ -76,7 +76,7 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_figure(height: float, width: float = WIDTH, layout: str = "constrained") -> Figure:
+def new_figure(height: float, width: float = WIDTH, layout: Any = "constrained") -> Figure:
     """An empty figure, sized in inches, that pyplot knows nothing of."""
     from matplotlib.figure import Figure
 

@@ -1,0 +1,65 @@
+"""How `run` and `simulate` hand over their outcome: files, standard output, messages and exit status."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from cehho._case import Case
+from cehho._cli import common
+from cehho._errors import MissingExtraError
+from cehho._output import FILE_NAMES, listings, save, wording
+from cehho._output.outcome import Outcome, schedule_of
+from cehho._output.text import printable
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--out", metavar="DIR", help=f"write {', '.join(FILE_NAMES)} into this folder")
+    group.add_argument("--full", action="store_true", help="print every period, reservoir and violation")
+    common.add_json_argument(parser)
+
+
+def check_out(arguments: argparse.Namespace, case: Case, inputs: Sequence[str] = ()) -> None:
+    """Refuse an unusable --out before any time is spent."""
+    if arguments.out is not None:
+        from cehho._output.files import check_writable
+
+        check_writable(arguments.out, FILE_NAMES, [*case.provenance.files, *inputs])
+
+
+def present(arguments: argparse.Namespace, outcome: Outcome, inputs: Sequence[str] = ()) -> int:
+    # Files come first, so that a closed pipe cannot cost them; and a full disk must not cost the summary.
+    try:
+        if arguments.out is not None:
+            save(outcome, arguments.out, inputs=inputs)
+    finally:
+        _print(arguments, outcome)
+    if arguments.out is not None:
+        common.say(f"wrote {', '.join(FILE_NAMES)} in {arguments.out}")
+        try:
+            importlib.import_module("cehho.plots")
+        except MissingExtraError as error:
+            common.say(f"the report has no figures: {error}")
+    schedule = schedule_of(outcome)
+    if schedule.feasible:
+        return common.DONE
+    name, period, limit, *_, missed = listings.violation_rows(schedule, schedule.violations[:1])[1]
+    worst = f"at worst, {printable(name)} misses {limit} by {missed} in {period}."
+    common.say(f"{wording.verdict(outcome)[0]}: {worst} {wording.advice(outcome)}".strip())
+    return common.INFEASIBLE
+
+
+def _print(arguments: argparse.Namespace, outcome: Outcome) -> None:
+    if arguments.json:
+        from cehho._output.document import document
+
+        common.print_json(document(outcome))
+    else:
+        from cehho._output.summary import summary
+
+        print(summary(outcome, arguments.full))
+    # Keeps the messages that follow in order when both streams go to one log.
+    sys.stdout.flush()

@@ -33,8 +33,8 @@ _SPELLINGS = {
     ("flow", 1.0): "m3s m3s1 m3sec cms cumec cumecs m?/s m\ufffd/s cubicmeterspersecond cubicmetrespersecond",
     ("flow", _CUBIC_FOOT): "cfs cusec cusecs ft3s ft3s1 cubicfeetpersecond",
     ("flow", 1e3 * _CUBIC_FOOT): "kcfs",
+    ("flow", 1e-3): "l/s l/sec ls1 lps",
     ("volume", 1.0): "m3 立方米 方 м3",
-    ("volume", 1e-3): "l",
     ("volume", 1e3): "dam3 ml",
     ("volume", 1e6): "hm3 mm3 mcm gl",
     ("volume", 1e9): "km3 bcm",
@@ -73,12 +73,14 @@ def parse_unit(text: str) -> Unit | None:
         return Unit(name, *_KNOWN[plain])
     amount, _, time = plain.partition("/")
     # 10⁸ and 10^8 have both become 108.
-    power = re.match(r"1[e0](\d)(?=\D)", amount)
+    power = re.match(r"1[e0]([3-9])(?=\D)", amount)
     prefix = power[0] if power else next((word for word in _SCALES if amount.startswith(word)), "")
     if amount[len(prefix) :] not in _KNOWN:
         return None
     quantity, factor = _KNOWN[amount[len(prefix) :]]
     factor *= 10.0 ** int(power[1]) if power else _SCALES.get(prefix, 1.0)
+    if prefix and quantity == "level":
+        return None
     if not time:
         return Unit(name, quantity, factor)
     if quantity == "volume" and time in _SECONDS:

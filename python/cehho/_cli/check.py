@@ -125,7 +125,7 @@ def _layout(document: dict[str, Any]) -> Iterator[str]:
         length[reservoir["name"]] = 1 + max(
             (length[each["name"]] for each in above[reservoir["name"]]), default=0
         )
-    lines = []
+    lines: list[str] = []
     pending = [(reservoir, 1) for reservoir in above[None]]
     while pending:
         reservoir, depth = pending.pop()
@@ -157,7 +157,8 @@ def _facts(reservoir: dict[str, Any]) -> Iterator[str]:
         ]
         flat = curve["points"] == 2 and curve["level"][0] == curve["level"][1]
         text = f"{_shown(curve['level'][0])} m" if flat else f"{', '.join(spans)}, {curve['points']:,} points"
-        yield f"  {key:<9}  {text}{', with backwater' if key == 'tailwater' and reservoir['backwater'] else ''}"
+        backwater = key == "tailwater" and reservoir["backwater"]
+        yield f"  {key:<9}  {text}{', with backwater' if backwater else ''}"
     if reservoir["output_coefficient"] is None:
         yield "  plant      none"
     else:

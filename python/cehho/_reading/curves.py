@@ -11,6 +11,7 @@ from cehho._errors import CaseError
 from cehho._reading.header_units import column_unit, given_unit
 from cehho._reading.series import Options
 from cehho._reading.table import File, Table
+from cehho._units import Unit
 
 # For each curve, its two keys (which are also their quantities), each with the key of its unit.
 CURVE_KEYS = {
@@ -48,21 +49,16 @@ def filed_curve(
     curve, notes = {}, table.notes[:5]
     for (key, unit_key), column in zip(keys.items(), columns, strict=True):
         numbers = table.numbers(column, options.decimal)
-        lacking = used[np.isnan(numbers.values[used])]
-        if lacking.size:
-            cell = table.columns[column][lacking[0]]
-            found = f"{cell!r} is not a number" if cell else "the cell is empty"
-            raise CaseError(f"{table.at(lacking[0], column)}: {found}; enter the value, or delete the row")
-        unit = column_unit(table, column, numbers.unit, given.get(unit_key), key, unit_key)
-        curve[key] = numbers.values[used] * _factor(unit, key)
-        notes += numbers.notes
+        unit, unit_notes = column_unit(table, column, numbers.unit, given.get(unit_key), key, unit_key)
+        curve[key] = table.complete(column, numbers.values, used) * _factor(unit, key)
+        notes += numbers.notes + unit_notes
     return _rising(table, columns[0], used, curve), notes
 
 
-def _factor(unit: Any, quantity: str) -> float:
+def _factor(unit: Unit, quantity: str) -> float:
     if unit.quantity != quantity or unit.per:
         raise CaseError(f"{unit.name!r} is not a unit of {quantity}")
-    return float(unit.factor)
+    return unit.factor
 
 
 def _rising(table: Table, column: int, used: Any, curve: dict[str, Floats]) -> dict[str, Floats]:

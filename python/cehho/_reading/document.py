@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from cehho._errors import CaseError, suggestion
-from cehho._parts import Reservoir, Section
+from cehho._parts import RESERVOIR_SERIES, SECTION_SERIES, Reservoir, Section
 from cehho._reading.text import CODE_PAGES, decode, located
 
 FORMAT = 1
@@ -20,8 +20,10 @@ _HORIZON_KEYS = ("start", "step", "periods")
 @lru_cache(maxsize=8)
 def parse_document(data: bytes, name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The document, which callers share and must not change, and notes on how it was read."""
-    if data.startswith(b"PK"):
-        raise CaseError(f"{name} is a workbook, not a case file; `cehho new DIR` writes a case to start from")
+    if name.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")):
+        raise CaseError(
+            f"{name} is a data file, not a case file; `cehho new DIR` writes a case to start from"
+        )
     text, encoding = decode(data, name)
     notes: tuple[str, ...] = ()
     if encoding in CODE_PAGES:
@@ -72,7 +74,9 @@ def check_keys(table: object, required: Collection[str], optional: Collection[st
 def _check(document: dict[str, Any]) -> None:
     # A later format may have other keys, so its number is the first thing to report.
     version = document.get("format")
-    if version is not None and (type(version) is not int or version != FORMAT):
+    if version is not None and type(version) is not int:
+        raise CaseError(f"format must be the number {FORMAT}, not {version!r}; numbers take no quotes")
+    if version not in (None, FORMAT):
         raise CaseError(f"format is {version!r}, but this version of cehho reads format = {FORMAT}")
     check_keys(document, (), ("format", "name", "horizon", "objective", "reservoir", "section"))
     if version is None:
@@ -97,6 +101,11 @@ def _check(document: dict[str, Any]) -> None:
                 check_keys(table, required, optional)
                 for key, value in table.items():
                     _refuse_truth_values(key, value)
+                    if isinstance(value, str) and key in RESERVOIR_SERIES + SECTION_SERIES:
+                        raise CaseError(
+                            f"{key} is the text {value!r}; write a number without quotes, "
+                            'or a file as { file = "flows.csv", column = "flow" }'
+                        )
 
 
 def _refuse_truth_values(key: str, value: object) -> None:

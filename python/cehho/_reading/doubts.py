@@ -105,7 +105,7 @@ def _outflow(reservoir: Reservoir, inflow: float, seconds: Floats) -> Iterator[s
         ("outflow_max", most, _FLOW_RATIO * most < inflow),
     ):
         if odd:
-            yield f"{key} averages {number(limit)} m3/s, but the inflow {number(inflow)} m3/s; check each unit"
+            yield f"{key} averages {number(limit)} m3/s, the inflow {number(inflow)} m3/s; check the units"
 
 
 def _plant(reservoir: Reservoir, inflow: float, head: float) -> Iterator[str]:

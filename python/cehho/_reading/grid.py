@@ -5,22 +5,25 @@ from __future__ import annotations
 import csv
 import io
 import re
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from cehho._errors import CaseError
 from cehho._reading.dates import parse_date
 from cehho._reading.numbers import is_blank, parse_number
 from cehho._reading.text import decode
+from cehho._units import parse_unit
 
 # A tie goes to the earlier one, since commas and spaces also occur inside numbers and dates.
 _SEPARATORS = "\t;|,，； "
 # A spreadsheet's error values begin like a comment.
 _COMMENT = r'(?m)^"?#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]).*'
 
+Row: TypeAlias = tuple[int, list[str]]  # its number in the file, and its cells
+
 
 class Grid(NamedTuple):
     name: str  # the file, and the sheet if there is one, for messages
-    rows: list[tuple[int, list[str]]]  # each row that is not empty, after its number in the file
+    rows: list[Row]  # those that are not empty
     comments: tuple[str, ...] = ()
     separator: str = ""  # empty for a workbook
     encoding: str = "utf-8"
@@ -30,8 +33,8 @@ def kind(cell: str) -> str:
     """What a cell looks like: "blank", "number", "date" or "text"."""
     if is_blank(cell):
         return "blank"
-    if parse_number(cell):
-        return "number"
+    if number := parse_number(cell):
+        return "text" if number.unit and parse_unit(cell) else "number"  # 1e8 m3 is a unit
     return "date" if parse_date(cell) else "text"
 
 
@@ -41,14 +44,14 @@ def text_grid(data: bytes, name: str) -> Grid:
     if "#" in text:
         comments = tuple(re.findall(_COMMENT, text))
         text = re.sub(_COMMENT, "", text)
-    declared = re.match(r'(?i)"?sep=(.)"?[,;\t]*\n', text)
+    declared = re.match(r'(?i)"?sep=([,;:|\t])"?[,;\t]*\n', text)
     if declared:
         text = text[declared.end() - 1 :]
     separator = declared[1] if declared else _separator(text)
     return Grid(name, split(text, separator, name), comments, separator, encoding)
 
 
-def split(text: str, separator: str, name: str) -> list[tuple[int, list[str]]]:
+def split(text: str, separator: str, name: str) -> list[Row]:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)

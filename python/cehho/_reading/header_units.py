@@ -16,11 +16,24 @@ if TYPE_CHECKING:
 
 _BRACKETS = r"\s*[(\[（【]([^()\[\]（）【】]*)[)\]）】]$"
 _UNKNOWN_UNIT = r"(?i)mm|in|inches|[MG]Wh|mgd|gpm|.{1,12}/(s|sec|min|h|hr|d|day|month|a|y|yr|year|km2)"
+# A number (but for a year) after the brackets makes the line a detail of the station, such as "Altitude (ft): 1234".
+_IN_TITLE = r"(?i)(?:\bunits? *[:= ]|单位 *:|\bin )(?=([^,;()]+))|\(([^()]+)\)(?![ :=]*(?!(?:19|20)\d\d$)[-\d][\d.,]*$)"
 _USGS_PARAMETERS = {
-    **dict.fromkeys(("00060", "00061", "72137"), "cfs"),
-    **dict.fromkeys(("00062", "00065", "62614", "62615", "72020"), "ft"),
-    "30208": "m3/s",
+    **dict.fromkeys(("00060", "00061", "72137"), "discharge (cfs)"),
+    **dict.fromkeys(("00062", "62614", "62615", "72020"), "elevation (ft)"),
+    "00065": "gage height (ft)",
+    "30208": "discharge (m3/s)",
 }
+
+
+def usgs_labels(names: list[str], first_row: list[str]) -> list[str]:
+    """What each column of an RDB file holds, which its name, or a column beside it, gives as a code."""
+    parameter = first_row[names.index("parameter_cd")].zfill(5) if "parameter_cd" in names else ""
+    codes = [[parameter] if name == "mean_va" else name.split("_") for name in names]
+    return [
+        "" if parts[-1] == "cd" else next(filter(None, map(_USGS_PARAMETERS.get, parts[-2:])), "")
+        for parts in codes
+    ]
 
 
 def without_unit(label: str) -> str:
@@ -46,43 +59,51 @@ def given_unit(text: object, quantity: str | None, key: str = "unit") -> Unit:
 
 def column_unit(
     table: Table, column: int, typed: str, given: object, quantity: str | None, key: str = "unit"
-) -> Unit:
-    """`given` if the file does not contradict it, or else what the file states, or else SI."""
+) -> tuple[Unit, tuple[str, ...]]:
+    """`given` if the header does not contradict it, or else what the file states, or else SI; and notes."""
     chosen = None if given is None else given_unit(given, quantity, key)
     where = f"{table.name}, column {table.names[column]!r}"
     for text, certain in _stated(table, column, typed):
         unit = parse_unit(text)
-        if unit is None:
-            if certain and not chosen and re.fullmatch(_UNKNOWN_UNIT, text.strip()):
-                raise CaseError(f"{where} is in {text!r}, an unknown unit; convert the values, or set {key}")
-        elif unit.measures(quantity):
+        if unit and unit.measures(quantity):
             if chosen and (chosen.quantity != unit.quantity or not math.isclose(chosen.factor, unit.factor)):
                 raise CaseError(
                     f"{where} is in {unit.name} by the file's own word, but {key} is {chosen.name!r}; "
                     f"leave {key} out, or correct the file"
                 )
-            return chosen or unit
-        elif certain:
-            raise CaseError(f"{where} is in {unit.name}, which is not a unit of {quantity}")
-    return chosen or given_unit(USUAL_UNITS[quantity or "flow"][0], quantity)
+            return chosen or unit, ()
+        if certain and not chosen and (unit or re.fullmatch(_UNKNOWN_UNIT, text.strip())):
+            fault = f"not a unit of {quantity}" if unit else "an unknown unit"
+            raise CaseError(f"{where} is in {text!r}, {fault}; take another column, convert it, or set {key}")
+    default = given_unit(USUAL_UNITS[quantity or "flow"][0], quantity)
+    titled = [] if chosen else [unit for unit in _in_titles(table) if unit.measures(quantity)]
+    if len({(unit.quantity, unit.factor) for unit in titled}) > 1:
+        raise CaseError(f"{where}: the titles name both {titled[0].name} and {titled[-1].name}; set {key}")
+    if titled and (titled[0].quantity, titled[0].factor) != (default.quantity, 1.0):
+        return titled[0], (f"{where} was read in {titled[0].name}, as the title says; if not, set {key}",)
+    return chosen or default, ()
 
 
 def _stated(table: Table, column: int, typed: str) -> Iterator[tuple[str, bool]]:
-    """Texts that may be the column's unit, nearest first, and whether each is surely meant for it."""
+    """Texts that may be the column's unit, nearest first, and whether each is surely meant as one."""
     yield typed, True
-    if "agency_cd" in table.names:
-        codes = table.names[column].split("_")
-        if "parameter_cd" in table.names:
-            codes = [table.columns[table.names.index("parameter_cd")][0].zfill(5)]
-        yield from ((_USGS_PARAMETERS[code], True) for code in codes if code in _USGS_PARAMETERS)
     for place, label in enumerate(table.labels[column]):
         if brackets := re.search(_BRACKETS, label):
             yield from ((part, True) for part in (brackets[1], *brackets[1].split(",")))
-        yield (label, True) if place and "/" in label else ("", False)
+        if place and "/" in label:
+            yield label, True
         yield _suffix(label), False
     for title in table.titles:
-        line = unicodedata.normalize("NFKC", title).strip('",;\t ')
-        if stated := re.search(r"(?i)(?:\bunits?(?: of measure)?|单位) *[:= ] *(.+?)\)?$", line):
-            yield stated[1], "/" in stated[1] and len(table.columns) <= 3
-        elif ending := re.search(r"(?:\(([^()]+)\)|\bin (\S+))$", line):
-            yield ending[1] or ending[2], False
+        if table.agency == "GRDC" and (stated := re.search(r"Unit(?: of measure)?: *(\S+)", title)):
+            yield stated[1], True
+
+
+def _in_titles(table: Table) -> Iterator[Unit]:
+    """The units in lines such as "Unit: cfs", "Monthly inflow (hm3)" or "Levels in ft"."""
+    for title in [] if table.agency else table.titles:
+        line = unicodedata.normalize("NFKC", title[:500]).strip('",;\t ')
+        for found in re.finditer(_IN_TITLE, line):
+            words = (found[1] or found[2]).split()
+            units = (parse_unit(" ".join(words[:count])) for count in range(min(len(words), 4), 0, -1))
+            if unit := next(filter(None, units), None):
+                yield unit

@@ -8,67 +8,103 @@ from typing import NamedTuple
 
 from cehho._errors import CaseError
 from cehho._reading.dates import ROLES, month_number
-from cehho._reading.grid import Grid, kind, split
+from cehho._reading.grid import Grid, Row, kind, split
 from cehho._reading.text import fold
 from cehho._units import parse_unit
 
 _MOST_TITLE_ROWS = 500
+_VALUES = ("number", "date")
 _SUMMARY = (
     r"(?i)(grand |annual |monthly )?(totals?|sum|summe|mean|average|avg|median|min(imum)?|max(imum)?)\b"
     r"|合计|总计|(多年|年)?平均|均值|最[大小]"
 )
 
-Row = tuple[int, list[str]]
-
 
 class Layout(NamedTuple):
     headers: list[list[str]]  # the row of names, then the rows of units or groups beside it
-    body: list[Row]
+    body: list[Row]  # all of one length
     kinds: list[str]  # what each column mostly holds
-    titles: list[str]  # the lines above the header
+    titles: list[str]  # the lines above the data
     notes: list[str]  # the rows that were left out
 
 
 def find_layout(grid: Grid) -> Layout:
     # The row below the header of a USGS RDB file gives the columns' widths and types.
     rows = [row for row in grid.rows if not _is_rdb_format(row[1])]
-    kinds, anchor = _column_kinds(grid.name, rows)
-    valued = [column for column, usual in enumerate(kinds) if usual in ("number", "date")]
+    pattern = _Pattern(grid.name, rows)
+    head = [cells for _, cells in rows[:_MOST_TITLE_ROWS]]
+    top, end = _header_span(head, pattern)
+    # Rows of groups or units adjoin the names; an empty row sets the titles off.
+    while 0 < top < end and rows[top][0] - rows[top - 1][0] == 1 and _adds_names(head[top - 1], pattern):
+        top -= 1
+    headers = _names_first(head[top:end]) or _commented_header(grid, len(pattern.kinds))
+    titles = [*grid.comments, *(" ".join(filter(None, cells)) for cells in head[:end])]
+    body, notes = _body(grid, rows[end:], headers, pattern)
+    return Layout(headers, body, pattern.kinds, titles, notes)
 
-    def hits(cells: list[str]) -> int:
-        return sum(kind(_at(cells, column)) == kinds[column] for column in valued)
 
-    def is_data(cells: list[str]) -> bool:
-        return kind(_at(cells, anchor)) == kinds[anchor] and not any(
-            fold(cell) in ROLES for cell in cells[:3]
-        )
+class _Pattern:
+    """What a row of data looks like, judged from a sample."""
 
-    def is_header(cells: list[str]) -> bool:
-        named = sum(bool(_at(cells, column)) for column in valued)
-        if named < (len(valued) + 1) // 2 or is_data(cells):
+    def __init__(self, name: str, rows: list[Row]) -> None:
+        sample = _sample(rows[len(rows) // 2 :]) or _sample(rows[:_MOST_TITLE_ROWS])
+        if not sample:
+            raise CaseError(f"{name} has no rows of numbers")
+        counts = [
+            Counter(row[column] for row in sample if column < len(row) and row[column] != "blank")
+            for column in range(max(map(len, sample)))
+        ]
+        self.kinds = [
+            max(("date", "number", "text"), key=each.__getitem__) if each else "blank" for each in counts
+        ]
+        dated = max(range(len(counts)), key=lambda column: counts[column]["date"])
+        # The column of dates, if there is one: a title such as "Exported, 2024-05-01" does not make it so.
+        self.dates = dated if 2 * counts[dated]["date"] >= len(sample) else None
+        if self.dates is not None:
+            self.kinds[dated] = "date"
+        self.valued = [column for column, usual in enumerate(self.kinds) if usual in _VALUES]
+
+    def found(self, cells: list[str]) -> dict[int, str]:
+        """What the row has in each column that holds values."""
+        return {column: kind(_at(cells, column)) for column in self.valued}
+
+    def is_data(self, cells: list[str]) -> bool:
+        found = self.found(cells)
+        if self.dates is not None:
+            labelled = any(each == "text" for column, each in found.items() if column < self.dates)
+            return found[self.dates] == "date" and not labelled
+        values = sum(each in _VALUES for each in found.values())
+        return values >= min(2, len(found)) and "text" not in found.values() and not _counts_months(cells)
+
+    def is_header(self, cells: list[str]) -> bool:
+        found = list(self.found(cells).values())
+        if 2 * found.count("blank") > len(found):
             return False
         # Station numbers and the months 1 to 12 are names too.
-        return not hits(cells) or any(fold(cell) in ROLES for cell in cells) or _counts_months(cells)
+        timed = any(fold(_at(cells, column)) in ROLES for column in self.valued)
+        return timed or _counts_months(cells) or not any(each in _VALUES for each in found)
 
-    head = [cells for _, cells in rows[:_MOST_TITLE_ROWS]]
-    first = next((index for index, cells in enumerate(head) if is_header(cells)), len(head))
-    start = next((index for index in range(first, len(head)) if is_data(head[index])), None)
-    if start is None or sum(hits(cells) >= max(len(valued), 2) for cells in head[:first]) > 1:
-        start = next((index for index, cells in enumerate(head) if is_data(cells)), 0)
-    # Rows between the header and the first sound row are data with a fault, which must not be lost.
-    end = next((index + 1 for index in reversed(range(start)) if is_header(head[index])), start)
-    if end == start and start and not is_header(head[start - 1]) and len(head[start - 1]) >= len(kinds) > 1:
-        top = start - 1 if sum(map(bool, head[start - 1])) > 1 else start
-    else:
-        top = end
-        while top and sum(map(bool, head[top - 1])) >= min(2, len(valued) - 1, 1 + (top < end)):
-            if top < end and (rows[top][0] - rows[top - 1][0] > 1 or is_data(head[top - 1])):
-                break
-            top -= 1
-    headers = _names_first(head[top:end]) or _commented_header(grid, len(kinds))
-    titles = [*grid.comments, *(" ".join(filter(None, cells)) for cells in head[:end])]
-    body, notes = _body(grid, rows[end:], headers, kinds, anchor)
-    return Layout(headers, body, kinds, titles, notes)
+    def is_remark(self, cells: list[str]) -> bool:
+        """Whether a row among the data holds totals, or words alone."""
+        if self.dates is not None:
+            date = _at(cells, self.dates)
+            # The first test spares nearly every row of a long record the slower ones.
+            if (date[:1].isdecimal() and len(date) <= 10) or kind(date) == "date":
+                return False
+        elif all(_at(cells, column)[:1].isdecimal() for column in self.valued):
+            return False
+        found = {kind(cell) for cell in cells}
+        if found.isdisjoint(_VALUES):
+            return "text" in found
+        # Beside a whole row of values, a word such as "maximum" is a label.
+        if self.dates is None and all(each in _VALUES for each in self.found(cells).values()):
+            return False
+        return any(re.match(_SUMMARY, cell) for cell in cells) or bool(re.match(r"\D+[:：]", cells[0]))
+
+
+def _sample(rows: list[Row]) -> list[list[str]]:
+    sample = [[kind(cell) for cell in cells] for _, cells in rows[:: len(rows) // 10 + 1] + rows[-2:]]
+    return [row for row in sample if "number" in row or "date" in row]
 
 
 def _at(cells: list[str], column: int) -> str:
@@ -80,39 +116,44 @@ def _is_rdb_format(cells: list[str]) -> bool:
 
 
 def _counts_months(cells: list[str]) -> bool:
-    return {str(month) for month in range(1, 13)} <= {cell.lstrip("0") for cell in cells}
+    numbers = [cell.lstrip("0") for cell in cells if kind(cell) in _VALUES]
+    return len(numbers) == 12 and set(numbers) == {str(month) for month in range(1, 13)}
 
 
-def _column_kinds(name: str, rows: list[Row]) -> tuple[list[str], int]:
-    """What each column mostly holds, and the column that best marks a row of data."""
-    sample = [[kind(cell) for cell in cells] for _, cells in rows[:: len(rows) // 12 + 1] + rows[-3:]]
-    sample = [row for row in sample if "number" in row or "date" in row]
-    if not sample:
-        raise CaseError(f"{name} has no rows of numbers")
-    counts = [
-        Counter(row[column] for row in sample if column < len(row) and row[column] != "blank")
-        for column in range(max(map(len, sample)))
-    ]
-    kinds = [max(("date", "number", "text"), key=each.__getitem__) if each else "blank" for each in counts]
-    # A title such as "Exported, 2024-05-01" must not pass for a column of dates.
-    anchor = max(
-        range(len(kinds)),
-        key=lambda column: max(2 * counts[column]["date"], counts[column]["number"]),
-    )
-    kinds[anchor] = "date" if 2 * counts[anchor]["date"] >= counts[anchor]["number"] else "number"
-    return kinds, anchor
+def _header_span(head: list[list[str]], pattern: _Pattern) -> tuple[int, int]:
+    """The start and end of the rows of names. Every row from the end on is data, sound or not."""
+    last, start = None, None
+    for index, cells in enumerate(head):
+        if pattern.is_data(cells):
+            # A lone date above the header is a title; two rows of data begin a table without names.
+            if last is not None or start is not None:
+                break
+            start = index
+        elif pattern.is_header(cells) and index + 1 < len(head):
+            last = index
+    if last is not None:
+        return last, last + 1
+    start = start or 0
+    # The names may all be numbers, as stations' are.
+    named = start and len(head[start - 1]) >= len(pattern.kinds) and any(head[start - 1][1:])
+    return (start - 1 if named else start), start
+
+
+def _adds_names(cells: list[str], pattern: _Pattern) -> bool:
+    """Whether a row just above the header belongs to it, unlike a title or a detail such as "Area, 640"."""
+    return any(cells[1:]) and (pattern.is_header(cells) or all(kind(cell) not in _VALUES for cell in cells))
 
 
 def _names_first(headers: list[list[str]]) -> list[list[str]]:
     def rank(index: int) -> tuple[int, int, int]:
         cells = [cell for cell in headers[index] if cell]
         timed = any(fold(cell) in ROLES or month_number(cell) for cell in cells)
-        return len({cell for cell in cells if not parse_unit(cell)}), timed, index
+        return len({cell for cell in cells if not parse_unit(cell.strip("[]"))}), timed, index
 
-    if not headers:
-        return []
+    if len(headers) < 2:
+        return headers
     main = max(range(len(headers)), key=rank)
-    return [headers[main], *headers[:main], *headers[main + 1 :]]
+    return [headers[main], *headers[main + 1 :], *reversed(headers[:main])]
 
 
 def _commented_header(grid: Grid, width: int) -> list[list[str]]:
@@ -124,41 +165,36 @@ def _commented_header(grid: Grid, width: int) -> list[list[str]]:
 
 
 def _body(
-    grid: Grid, rows: list[Row], headers: list[list[str]], kinds: list[str], anchor: int
+    grid: Grid, rows: list[Row], headers: list[list[str]], pattern: _Pattern
 ) -> tuple[list[Row], list[str]]:
-    width = max(map(len, headers)) if headers else Counter(len(row[1]) for row in rows).most_common(1)[0][0]
-    body, notes = [], []
+    kept, notes, second = [], [], 0
     for number, cells in rows:
-        key = _at(cells, anchor)
-        if not key[:1].isdecimal() or (len(key) > 10 and not any(cells[anchor + 1 :])):
-            if cells in headers:
-                continue
-            if kind(key) != kinds[anchor] and _is_remark(cells, key):
-                label = next(filter(None, cells))[:40]
-                notes.append(f"{grid.name}, row {number}: {label!r} is not data, and was left out")
-                continue
-        if len(cells) != width:
-            _check_width(grid, number, cells, width)
-            cells = (cells + [""] * width)[:width]
-        body.append((number, cells))
-    if not body:
+        if cells in headers:  # files joined end to end repeat it
+            continue
+        if not pattern.is_remark(cells):
+            if second:
+                raise CaseError(
+                    f"{grid.name}, row {second}: other column names begin a second table; "
+                    "give it a file or a sheet of its own, or delete the row"
+                )
+            kept.append((number, cells))
+        else:
+            if set(pattern.found(cells).values()) == {"text"}:
+                second = number
+            label = next(filter(None, cells))[:40]
+            notes.append(f"{grid.name}, row {number}: {label!r} is not data, and was left out")
+    if not kept:
         raise CaseError(f"{grid.name} has no rows of numbers")
-    return body, notes
+    width = max(map(len, headers)) if headers else Counter(len(row[1]) for row in kept).most_common(1)[0][0]
+    return [row if len(row[1]) == width else _fitted(grid, *row, width) for row in kept], notes
 
 
-def _is_remark(cells: list[str], key: str) -> bool:
-    """Whether a row holds totals, or words alone."""
-    found = {kind(cell) for cell in cells}
-    if "text" in found and not found & {"number", "date"}:
-        return True
-    return any(re.match(_SUMMARY, cell) for cell in cells) or bool(re.match(r"\D+[:：]", key))
-
-
-def _check_width(grid: Grid, number: int, cells: list[str], width: int) -> None:
+def _fitted(grid: Grid, number: int, cells: list[str], width: int) -> Row:
+    """The row with empty cells added to its end or taken from it, as spreadsheets vary in this."""
     if grid.separator == " ":
         cure = "with spaces as separators, mark a missing value with NA and put names with spaces in quotes"
     elif any(cells[width:]):
         cure = f"put a number or a text that holds {grid.separator!r} in quotes, or name the extra column"
     else:
-        return
+        return number, (cells + [""] * width)[:width]
     raise CaseError(f"{grid.name}, row {number} has {len(cells)} cells, but the table has {width}: {cure}")

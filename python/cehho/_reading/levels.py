@@ -108,13 +108,11 @@ def _levels(table: Table, column: int, order: list[int], reservoir: Reservoir) -
         # Of 975.125 and 975125, only one is anywhere near the reservoir.
         readings = [table.numbers(column, mark) for mark in ".,"]
         numbers = min(readings, key=lambda each: np.nansum(np.abs(each.values - reservoir.level_min[0])))
-    lacking = np.flatnonzero(np.isnan(numbers.values))
-    if lacking.size:
-        cell = table.columns[column][lacking[0]]
-        found = f"{cell!r} is not a number" if cell else "the level is missing"
-        raise CaseError(f"{table.at(lacking[0], column)}: {found}; enter the level")
-    factor = column_unit(table, column, numbers.unit, None, "level").factor
-    levels = _unrounded(table, column, numbers.values[order], factor, reservoir)
+    unit, notes = column_unit(table, column, numbers.unit, None, "level")
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    written = table.complete(column, numbers.values, np.array(order))
+    levels = _unrounded(table, column, written, unit.factor, reservoir)
     moved = np.flatnonzero(levels != reservoir.level)
     if reservoir.level is not None and moved.size:
         raise CaseError(

@@ -37,7 +37,8 @@ class Number(NamedTuple):
 
 
 def is_blank(cell: str) -> bool:
-    return cell.casefold() in _NO_VALUE
+    """Whether a cell is empty, says that it has no value, or holds a spreadsheet's error value."""
+    return cell.casefold() in _NO_VALUE or (cell[0] == "#" and cell[-1] in "!?")
 
 
 def parse_number(cell: str) -> Number | None:
@@ -46,6 +47,8 @@ def parse_number(cell: str) -> Number | None:
     # A space or an apostrophe can only group thousands.
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").lstrip("'")
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
+    if text.endswith("-"):
+        text = f"-{text[:-1]}"
     parts = re.fullmatch(r"([-+]?)([\d.,]*\d[.,]?)([eE][-+]?\d+)? ?(\D.*)?", text)
     if not parts or (parts[4] and not parse_unit(parts[4])):
         return None

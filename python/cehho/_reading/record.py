@@ -94,6 +94,8 @@ def _step(moments: Dates, source: str) -> str:
         raise CaseError(f"{source} has one value a year, but a series needs at least one a month")
     if usual >= 28 and (usual <= 31 or (gaps % 7).any()):
         return "month"
+    if np.isin((days - days.astype("M8[M]")).astype(np.int64), (0, 10, 20)).all():
+        return "dekad"
     if not (gaps % 7).any():
         return "week"
     return "dekad" if 10 <= usual <= 11 and gaps.min() >= 8 else "day"

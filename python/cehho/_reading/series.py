@@ -58,7 +58,9 @@ class Options(NamedTuple):
 class Reading(NamedTuple):
     record: Record
     notes: tuple[str, ...]  # what was decided or left out, which the user must be told
-    flaws: tuple[str, ...]  # repeated dates and garbled numbers, which matter only where they are needed
+    # These two matter to a case only where its horizon meets them.
+    garbled: str  # the first cell that has digits but is no number
+    repeats: tuple[str, ...]  # the first few repeated dates
 
 
 def read_series(
@@ -84,7 +86,9 @@ def read_series(
         | {"decimal": decimal, "date_order": date_order, "missing": missing}
     )
     reading = read_record(open_file(Path(path).expanduser()), options, None)
-    for message in reading.notes + reading.flaws:
+    if reading.garbled:
+        raise CaseError(reading.garbled)
+    for message in reading.notes + reading.repeats:
         warnings.warn(message, stacklevel=2)
     return reading.record
 
@@ -114,7 +118,7 @@ def _read(table: Table, options: Options, quantity: str | None) -> Reading:
         columns = [_value_column(table, options.column, stamps)]
         source = f"{table.name}, column {table.names[columns[0]]!r}"
     read = [table.numbers(column, options.decimal) for column in columns]
-    unit = column_unit(table, columns[0], max(each.unit for each in read), options.unit, quantity)
+    unit, unit_notes = column_unit(table, columns[0], max(each.unit for each in read), options.unit, quantity)
     written = np.concatenate([each.values for each in read])
     cells = [cell for column in columns for cell in table.columns[column]]
     rows = table.rows * len(columns)
@@ -133,18 +137,23 @@ def _read(table: Table, options: Options, quantity: str | None) -> Reading:
     record = build_record(stamps.moments, values, unit, source, fault, rows=rows, step=step)
     if len(record._faults) == len(record):
         raise CaseError(f"{source} has no usable values: {record._faults[0]}")
-    flaws = [
-        f"{source}, row {rows[index]}: {cells[index][:40]!r} is not a number, and counts as missing"
+    garbled = (
+        f"{source}, row {rows[index]}: {cells[index][:40]!r} is not a number; correct it, or empty the cell"
         for index in np.flatnonzero(np.isnan(written)).tolist()
-        if any(map(str.isdigit, cells[index]))
-    ][:5]
-    flaws += [
+        if any(map(str.isdigit, cells[index])) and not is_blank(cells[index])
+    )
+    repeats = [
         f"{source}: {record.dates[index]} counts as missing, since {why}"
         for index, why in sorted(record._faults.items())
         if why.startswith("the date")
     ][:5]
-    notes = (*table.notes[:5], *stamps.notes, *next((each.notes for each in read if each.notes), ()))
-    return Reading(record, notes, tuple(flaws))
+    notes = (
+        *table.notes[:5],
+        *stamps.notes,
+        *unit_notes,
+        *next((each.notes for each in read if each.notes), ()),
+    )
+    return Reading(record, notes, next(garbled, ""), tuple(repeats))
 
 
 def _is_code(values: Floats, codes: tuple[float, ...] | None) -> Any:
@@ -170,17 +179,21 @@ def _value_column(table: Table, name: str | None, stamps: Stamps) -> int:
         column
         for column, cells in enumerate(table.columns)
         if column not in stamps.columns
-        and not table.roles[column]
         and not re.fullmatch(_NOT_VALUES, table.names[column])
         and any(parse_number(cell) for cell in cells if not is_blank(cell))
     ]
-    # pandas and R write an unnamed column that counts the rows.
-    candidates = [column for column in candidates if any(table.labels[column])] or candidates
+    # pandas and R write an unnamed column that counts the rows, and a year may stand beside the date.
+    candidates = [
+        each for each in candidates if any(table.labels[each]) and not table.roles[each]
+    ] or candidates
     if len(candidates) == 1:
         return candidates[0]
     if not candidates:
         raise CaseError(f"{table.name} has dates, but no column of numbers")
-    names = ", ".join(repr(table.names[column]) for column in candidates[:20])
+    names = ", ".join(
+        f"{table.names[column]!r} {table.labels[column][-1] if table.agency == 'USGS' else ''}".rstrip()
+        for column in candidates[:20]
+    )
     raise CaseError(f"{table.name} has several columns of numbers: set column to one of {names}")
 
 
@@ -245,7 +258,9 @@ def _from_pandas(series: Any) -> Record | None:
     elif kind not in ("datetime64", "datetime", "date"):
         return None
     if getattr(index, "tz", None) is not None:
-        index = index.tz_localize(None)
+        # Hours are counted without the clock's changes, which would leave a gap and a repeat each year.
+        hourly = index.normalize().has_duplicates
+        index = index.tz_convert(None) + index[0].utcoffset() if hourly else index.tz_localize(None)
     try:
         moments = np.asarray(index).astype("M8[s]")
     except ValueError as error:

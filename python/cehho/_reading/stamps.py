@@ -155,7 +155,7 @@ def _in_order(table: Table, column: int, written: list[Written], order: str) -> 
             f"{table.at(index, column)}: the year in {table.columns[column][index]} was read as "
             f"{years[index]}; if that is wrong, write the years with four digits",
         )
-    moments = compose(years, months, days) + np.array([date.seconds for date in written])
+    moments = compose(years, months, days) + _times([date.seconds for date in written])
     monthly = not any("d" in each for each in parts)
     return Stamps(moments, (column,), monthly, order, bool(short.any()), notes)
 
@@ -165,7 +165,12 @@ def _clock(table: Table, column: int) -> Integers | int:
     following = table.columns[column + 1] if column + 1 < len(table.columns) else ("",)
     if split_time(following[0])[0] or not following[0]:
         return 0
-    return np.array([split_time(cell)[1] or 0 for cell in following])
+    return _times([split_time(cell)[1] or 0 for cell in following])
+
+
+def _times(seconds: list[int]) -> Integers:
+    """A value a day or a month that is stamped 24:00 belongs to the day that ends then."""
+    return np.array(seconds) - int(set(seconds) == {86_400})
 
 
 def whole_numbers(table: Table, column: int, part: str) -> Integers:

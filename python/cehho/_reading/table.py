@@ -14,7 +14,7 @@ from cehho._arguments import Floats
 from cehho._errors import CaseError, suggestion
 from cehho._reading.dates import ROLES
 from cehho._reading.grid import Grid, text_grid
-from cehho._reading.header_units import without_unit
+from cehho._reading.header_units import usgs_labels, without_unit
 from cehho._reading.layout import find_layout
 from cehho._reading.numbers import Number, marks_shown, parse_number
 from cehho._reading.text import CODE_PAGES, fold, read_bytes
@@ -49,8 +49,21 @@ class Table:
             next(filter(None, (cells[column] for cells in headers)), f"column {column + 1}")
             for column in range(width)
         ]
+        self.agency = "GRDC" if any("GRDC" in comment for comment in grid.comments) else ""
+        if "agency_cd" in self.names:
+            self.agency = "USGS"
+            self.labels = list(zip(self.names, usgs_labels(self.names, layout.body[0][1]), strict=True))
         # What other modules have worked out from this table, kept as long as it is.
         self.derived: dict[object, Any] = {}
+
+    def complete(self, column: int, values: Floats, used: Any) -> Floats:
+        """The column's values in the rows `used`, none of which may lack one."""
+        for index in used[np.isnan(values[used])]:
+            cell = self.columns[column][index]
+            found = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
+            raise CaseError(f"{self.at(index, column)}: {found}; enter the value")
+        chosen: Floats = values[used]
+        return chosen
 
     def at(self, index: int, column: int) -> str:
         """Where a cell is, for a message."""
@@ -141,26 +154,32 @@ class Table:
         shown = marks_shown(self._parsed(column).values())
         where = self.at(self.columns[column].index(cell), column)
         if not shown:
-            others = [
+            numbers = [
                 number
                 for other, role in enumerate(self.roles)
-                if not role and self.kinds[other] == "number"
+                if other == column or (not role and self.kinds[other] == "number")
                 for number in self._parsed(other).values()
+                if number
             ]
-            shown = marks_shown(others)
-            # 950 beside 1.234 is how whole numbers with grouped thousands look.
-            grouped = any(
-                each and each.point == each.comma and 100 <= each.value(".") < 1e3 for each in others
-            )
-            if not shown and "." in cell and (self.separator == "," or not grouped):
+            shown = marks_shown(numbers)
+            if not shown and "." in cell and not self._may_be_grouped(numbers):
                 note = f'{where}: the point in {cell} was read as a decimal mark; if not, set decimal = ","'
-                return ".", (note,) if self.separator == ";" else ()
+                return ".", (note,) if self.separator == ";" and not self.agency else ()
         if len(shown) == 1:
             return shown.pop(), ()
         raise CaseError(
             f"{where}: {cell} is ambiguous, as its mark may be decimal or may group thousands; "
             'set decimal = "," or decimal = ".", or save the numbers without thousands separators'
         )
+
+    def _may_be_grouped(self, numbers: list[Number]) -> bool:
+        """Whether numbers such as 1.234, here read with a decimal point, could well be whole thousands."""
+        if self.separator == "," or self.agency:
+            return False
+        if any(100 <= each.value(".") < 1000 for each in numbers if not each.ambiguous):
+            return True
+        # Semicolons go with grouping points. Hardly a river carries 100,000 m3/s, so 123.456 is a fraction.
+        return self.separator == ";" and all(abs(each.value(".")) < 100 for each in numbers if each.ambiguous)
 
 
 def _spanned(cells: list[str]) -> list[str]:
@@ -208,6 +227,10 @@ class File:
         ]
         if len(fitting) > 1:
             sheets = ", ".join(map(repr, fitting))
+            if column and not tables[fitting[0]].matches(column):
+                raise CaseError(
+                    f"{self._name}: no sheet has a column {column!r}; set sheet to one of {sheets}"
+                )
             raise CaseError(f"{self._name} has data on several sheets: set sheet to one of {sheets}")
         return tables[fitting[0] if fitting else next(iter(tables))]
 

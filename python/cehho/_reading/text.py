@@ -105,6 +105,7 @@ def _looks_chinese(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     foreign = re.findall(r"[^\0-\x7f]", text)
-    common = sum(bool(character.encode("gb2312", "ignore")) for character in foreign)
+    # GB 2312 puts its signs and everyday characters first. Cyrillic and Latin letters land on the rare ones.
+    common = sum(b"\xa1" <= character.encode("gb2312", "ignore") < b"\xd8" for character in foreign)
     embedded = len(re.findall(r"[A-Za-z][^\0-\x7f](?![^\0-\x7f])", text))
-    return common - embedded > 0.5 * len(foreign)
+    return common - embedded > 0.4 * len(foreign)

@@ -65,7 +65,8 @@ def typical_year(inflows: Sequence[Record], horizon: Horizon, frequency: float) 
 
 def _anniversaries(start: datetime.date, years: np.ndarray) -> Dates:
     ones = np.ones_like(years)
-    return compose(years, start.month * ones, ones).astype("M8[D]") + np.timedelta64(start.day - 1, "D")
+    dates: Dates = compose(years, start.month * ones, ones).astype("M8[D]") + (start.day - 1)
+    return dates
 
 
 def _horizon_ends(horizon: Horizon, starts: Dates) -> Dates:

@@ -1,0 +1,80 @@
+import pytest
+
+import cehho
+from cehho._units import VOLUME_UNITS, parse_unit
+
+JANUARY = 31 * 86_400
+CUBIC_FOOT = 0.3048**3
+
+
+def first_value(write, header="date,flow", unit=None, title=""):
+    return cehho.read_series(write(f"{title}{header}\n2004-01,100\n2004-02,200\n"), unit=unit).values[0]
+
+
+@pytest.mark.parametrize(
+    ("spellings", "factor"),
+    [
+        (["m3/s", "m³/s", "M3/S", "m^3 s^-1", "m³·s⁻¹", "cms", "立方米/秒", "m"], 1),
+        (["cfs", "CFS", "ft3/s", "ft³/s", "cubic feet per second"], CUBIC_FOOT),
+        (["l/s"], 1e-3),
+        (["ML/d"], 1e3 / 86_400),
+        (["m3"], 1 / JANUARY),
+        (["1e4 m3", "10^4 m3", "10⁴m³", "万m3", "万立方米"], 1e4 / JANUARY),
+        (["hm3", "1e6 m3", "Mm³", "MCM", "million m3", "hm3/month"], 1e6 / JANUARY),
+        (["1e8 m3", "10⁸ m³", "亿m³"], 1e8 / JANUARY),
+        (["km3"], 1e9 / JANUARY),
+        (["acre-ft", "acre feet", "AF"], 43_560 * CUBIC_FOOT / JANUARY),
+        (["1000 acre-ft", "kaf"], 43_560_000 * CUBIC_FOOT / JANUARY),
+        (["ft", "feet"], 0.3048),
+    ],
+)
+def test_given_or_in_the_header(write, spellings, factor):
+    for unit in spellings:
+        assert first_value(write, unit=unit) == pytest.approx(100 * factor, rel=1e-12)
+        for header in (f"date,Q ({unit})", f"date,Q [{unit}]", f"date,Q {unit}", f"date,Q\n,{unit}"):
+            assert first_value(write, header) == pytest.approx(100 * factor, rel=1e-12), header
+            assert first_value(write, header, unit) == pytest.approx(100 * factor, rel=1e-12), header
+
+
+def test_arrays_and_files_share_their_volume_units():
+    assert {name: parse_unit(name).factor for name in VOLUME_UNITS} == VOLUME_UNITS
+
+
+def test_a_volume_is_spread_over_its_own_period(write):
+    path = write("date,v\n2004-02-11,864000\n2004-02-21,777600\n2004-03-01,864000\n")
+    assert cehho.read_series(path, unit="m3").values.tolist() == [1, 1, 1]
+    with pytest.raises(cehho.CaseError, match="is in m3/month, but has one value a dekad"):
+        cehho.read_series(path, unit="m3/month")
+
+
+@pytest.mark.parametrize(
+    "title", ["Unit: cfs\n", "Mean flow (cfs), 2004\n\n", "# flows in cfs at the gauge\n"]
+)
+def test_in_a_title(write, title):
+    with pytest.warns(UserWarning, match="read in cfs, as the title says"):
+        assert first_value(write, title=title) == pytest.approx(100 * CUBIC_FOOT)
+    assert first_value(write, unit="m3/s", title=title) == 100
+
+
+@pytest.mark.parametrize("title", ["Altitude (ft),1234\n", "Capacity (hm3): 12\n", "Flows in Lake 2 (1)\n"])
+def test_details_of_a_station_are_no_unit(write, title):
+    assert first_value(write, title=title) == 100
+
+
+def test_contradictions(write, inflow):
+    with pytest.raises(cehho.CaseError, match="is in cfs by the file's own word, but unit is 'm3/s'"):
+        first_value(write, "date,Q (cfs)", "m3/s")
+    with pytest.raises(cehho.CaseError, match="titles name both m3/s and ft; set unit"):
+        first_value(write, title="Flows in m3/s; levels in ft\n")
+    with pytest.raises(cehho.CaseError, match="unknown unit 'cfz': did you mean 'cfs'"):
+        first_value(write, unit="cfz")
+    with pytest.raises(cehho.CaseError, match="inflow: unit 'ft' is not a unit of flow"):
+        inflow("date,Q\n2004-01,1\n", 'unit = "ft"')
+    with pytest.raises(cehho.CaseError, match="is in 'ft', not a unit of flow"):
+        inflow("date,stage (ft)\n2004-01,1\n")
+
+
+def test_a_level_limit_in_feet(write, case_file):
+    write("date,top\n2004-01,390\n2004-02,380\n2004-03,390\n")
+    case = cehho.load_case(case_file(level_max='{ file = "data.csv", unit = "ft" }'))
+    assert case.reservoirs[0].level_max == pytest.approx([118.872, 115.824, 118.872])

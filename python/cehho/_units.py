@@ -30,15 +30,15 @@ USUAL_UNITS = {
 
 # Spellings are in the form that `_plain` gives them.
 _SPELLINGS = {
-    ("flow", 1.0): "m3s m3s1 m3sec cms cumec cumecs m?/s m\ufffd/s cubicmeterspersecond cubicmetrespersecond",
-    ("flow", _CUBIC_FOOT): "cfs cusec cusecs ft3s ft3s1 cubicfeetpersecond",
+    ("flow", 1.0): "m3s m3s1 m3sec cms cumec cumecs m?/s m\ufffd/s",
+    ("flow", _CUBIC_FOOT): "cfs cusec cusecs ft3s ft3s1",
     ("flow", 1e3 * _CUBIC_FOOT): "kcfs",
     ("flow", 1e-3): "l/s l/sec ls1 lps",
-    ("volume", 1.0): "m3 立方米 方 м3",
+    ("volume", 1.0): "m3 cubicmeters cubicmetres 立方米 方 м3",
     ("volume", 1e3): "dam3 ml",
     ("volume", 1e6): "hm3 mm3 mcm gl",
     ("volume", 1e9): "km3 bcm",
-    ("volume", _CUBIC_FOOT): "ft3",
+    ("volume", _CUBIC_FOOT): "ft3 cubicfeet",
     ("volume", _ACRE_FOOT): "acreft acrefeet acrefoot acft af",
     ("volume", 1e3 * _ACRE_FOOT): "kaf taf",
     ("volume", 1e6 * _ACRE_FOOT): "maf",
@@ -51,7 +51,7 @@ _SPELLINGS = {
 }
 _KNOWN = {spelling: meaning for meaning, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SCALES = {"万": 1e4, "亿": 1e8, "百万": 1e6, "thousand": 1e3, "1000": 1e3, "million": 1e6, "mio": 1e6}
-_SECONDS = {"s": 1, "sec": 1, "秒": 1, "с": 1, "h": 3600, "d": 86_400, "day": 86_400, "日": 86_400}
+_SECONDS = dict.fromkeys(("s", "sec", "second", "秒", "с"), 1) | dict.fromkeys(("d", "day", "日"), 86_400)
 _STEPS = {"month": "month", "mo": "month", "月": "month", "dekad": "dekad", "week": "week", "period": None}
 
 
@@ -91,4 +91,5 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"[\s^*·×_.()\-−]", "", unicodedata.normalize("NFKC", text).casefold())
+    words = unicodedata.normalize("NFKC", text).casefold().replace(" per ", "/")
+    return re.sub(r"[\s^*·×_.,()\-−]", "", words)

@@ -130,13 +130,14 @@ def test_date_spellings(write, spelling):
         (table(dates=["Jan-04", "Feb-04", "Mar-04"]), "row 2.*Jan-04 was read as 2004"),
         (table(dates=["1/31/04", "2/29/04", "3/31/04"]), "row 2.*was read as 2004"),
         (table(dates=[37987, 38018, 38047]), "37987 was read as .* 2004-01-01"),
+        (table("date,flow,level", values=["1650.5,1", -14.25, "980,1"]), "row 3 has 2 of 3 cells"),
         (CLEAN + "Total,2616.25\n", "row 5: 'Total' is not data"),
         (CLEAN + "\nSource: yearbook, 2005\n", "row 6: 'Source: yearbook' is not data"),
     ],
 )
 def test_decisions_are_told(write, content, note):
     with pytest.warns(UserWarning, match=note):
-        assert_clean(cehho.read_series(write(content)))
+        assert_clean(cehho.read_series(write(content), "flow"))
 
 
 def test_short_years_run_over_centuries(write):
@@ -181,6 +182,9 @@ def test_encodings(write, name, encoding):
         (table("date;flow", values=["1.650", "1.234", "7.908"], separator=";"), "row 2.*ambiguous"),
         (table(values=[1.5, '"1,234"', '"2,5"']), "row 3.*1,234 is ambiguous"),
         (table(values=[950, "1,234", 980]), "row 3 has 3 cells, but the table has 2"),
+        (table("date,flow,", values=["9,5,", "1,25,", "3,5,"]), "row 2 has 4 cells"),
+        (table("date,flow,flag", values=["9,A", "1,234,", "3,"]), "row 3 has 4 cells"),
+        (table("date,flow (ft3 a second)"), "an unknown unit"),
         (table(values=[950, "about 12", 980]), "row 3: 'about 12' is not a number"),
         (table(values=[950, "(12)", 980]), r"row 3: '\(12\)' is not a number"),
         (table(values=[950, "1_000", 980]), "row 3: '1_000' is not a number"),

@@ -24,7 +24,7 @@ def first_value(write, header="date,flow", unit=None, title=""):
         (["1e8 m3", "10⁸ m³", "亿m³"], 1e8 / JANUARY),
         (["km3"], 1e9 / JANUARY),
         (["acre-ft", "acre feet", "AF"], 43_560 * CUBIC_FOOT / JANUARY),
-        (["1000 acre-ft", "kaf"], 43_560_000 * CUBIC_FOOT / JANUARY),
+        (["1000 acre-ft", "thousand acre-feet", "kaf"], 43_560_000 * CUBIC_FOOT / JANUARY),
         (["ft", "feet"], 0.3048),
     ],
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 # English, German, French, Spanish, Portuguese, Italian and Chinese. Three letters or more of one will do.
@@ -33,6 +34,22 @@ _ROLES = {
 }
 ROLES = {word: role for role, words in _ROLES.items() for word in words.split()}
 _TIME = r"(?i)(?:^|[T ]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AP]M)? ?(?:[A-Z]{1,4})?(?:[-+][\d:]+)?$"
+# The orders that each shape can have. y: four digits, m: a month's name, n: one or two digits
+_ORDERS = {
+    "yn": ("ym",),
+    "ym": ("ym",),
+    "ny": ("my",),
+    "my": ("my",),
+    "mn": ("my",),
+    "ynn": ("ymd",),
+    "ymn": ("ymd",),
+    "nmy": ("dmy",),
+    "nmn": ("dmy",),
+    "mny": ("mdy",),
+    "mnn": ("mdy",),
+    "nny": ("dmy", "mdy"),
+    "nnn": ("dmy", "mdy", "ymd"),
+}
 
 
 class Written(NamedTuple):
@@ -44,6 +61,7 @@ class Written(NamedTuple):
     short_year: bool = False  # whether the century is left out
 
 
+@lru_cache(maxsize=256)
 def month_number(word: str) -> int | None:
     """1 to 12 for a month's name, or for a number with 月."""
     letters = unicodedata.normalize("NFKD", word).casefold().strip(". ")
@@ -92,22 +110,4 @@ def parse_date(cell: str) -> Written | None:
         orders = ("ymd"[: len(shape)],)
     elif text.count(".") == 2 and shape in ("nny", "nnn"):
         orders = ("dmy",)  # nobody who writes dots puts the month first
-    return (orders and Written(tuple(numbers), orders, seconds or 0, "y" not in shape)) or None
-
-
-# y: four digits, m: a month's name, n: one or two digits
-_ORDERS = {
-    "yn": ("ym",),
-    "ym": ("ym",),
-    "ny": ("my",),
-    "my": ("my",),
-    "mn": ("my",),
-    "ynn": ("ymd",),
-    "ymn": ("ymd",),
-    "nmy": ("dmy",),
-    "nmn": ("dmy",),
-    "mny": ("mdy",),
-    "mnn": ("mdy",),
-    "nny": ("dmy", "mdy"),
-    "nnn": ("dmy", "mdy", "ymd"),
-}
+    return Written(tuple(numbers), orders, seconds or 0, "y" not in shape) if orders else None

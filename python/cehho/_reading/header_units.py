@@ -15,9 +15,15 @@ if TYPE_CHECKING:
     from cehho._reading.table import Table
 
 _BRACKETS = r"\s*[(\[（【]([^()\[\]（）【】]*)[)\]）】]$"
-_UNKNOWN_UNIT = r"(?i)mm|in|inches|[MG]Wh|mgd|gpm|.{1,12}/(s|sec|min|h|hr|d|day|month|a|y|yr|year|km2)"
-# A number (but for a year) after the brackets makes the line a detail of the station, such as "Altitude (ft): 1234".
-_IN_TITLE = r"(?i)(?:\bunits? *[:= ]|单位 *:|\bin )(?=([^,;()]+))|\(([^()]+)\)(?![ :=]*(?!(?:19|20)\d\d$)[-\d][\d.,]*$)"
+_UNKNOWN_UNIT = (
+    r"(?i)mm|in|inches|[MG]Wh|mgd|gpm|.{1,12}/(s|sec|min|h|hr|d|day|month|a|y|yr|year|km2)"
+    r"|.*(m[3³]|\b(cfs|ft[3³]?|feet|acre)\b).*"
+)
+_IN_TITLE = (
+    r"(?i)(?:\bunits? *[:= ]|单位 *:|\bin )(?=([^,;()]+))"
+    # A last number that is no year makes the line a detail of the station, such as "Altitude (ft): 1234".
+    r"|\(([^()]+)\)(?![ :=]*(?!(?:19|20)\d\d$)[-\d][\d.,]*$)"
+)
 _USGS_PARAMETERS = {
     **dict.fromkeys(("00060", "00061", "72137"), "discharge (cfs)"),
     **dict.fromkeys(("00062", "62614", "62615", "72020"), "elevation (ft)"),
@@ -89,8 +95,8 @@ def _stated(table: Table, column: int, typed: str) -> Iterator[tuple[str, bool]]
     yield typed, True
     for place, label in enumerate(table.labels[column]):
         if brackets := re.search(_BRACKETS, label):
-            yield from ((part, True) for part in (brackets[1], *brackets[1].split(",")))
-        if place and "/" in label:
+            yield from ((part, True) for part in brackets[1].split(", "))
+        if place and "/" in label and len(label.split()) == 1:
             yield label, True
         yield _suffix(label), False
     for title in table.titles:

@@ -186,15 +186,28 @@ def _body(
     if not kept:
         raise CaseError(f"{grid.name} has no rows of numbers")
     width = max(map(len, headers)) if headers else Counter(len(row[1]) for row in kept).most_common(1)[0][0]
-    return [row if len(row[1]) == width else _fitted(grid, *row, width) for row in kept], notes
+    whole = [cells for _, cells in kept[:100] if len(cells) == width]
+    numeric = 2 * sum(kind(cells[-1]) == "number" for cells in whole) >= len(whole)
+    ends_in_number = numeric and (not headers or bool(_at(headers[0], width - 1)))
+    for index, (number, cells) in enumerate(kept):
+        if len(cells) == width:
+            continue
+        _check_width(grid, number, cells, width, ends_in_number)
+        if len(cells) <= max(pattern.valued, default=0):
+            notes.append(
+                f"{grid.name}, row {number} has {len(cells)} of {width} cells; the last count as empty"
+            )
+        kept[index] = number, (cells + [""] * width)[:width]
+    return kept, notes
 
 
-def _fitted(grid: Grid, number: int, cells: list[str], width: int) -> Row:
-    """The row with empty cells added to its end or taken from it, as spreadsheets vary in this."""
+def _check_width(grid: Grid, number: int, cells: list[str], width: int, ends_in_number: bool) -> None:
+    """Empty cells at a row's end may come and go, but nothing may have slipped into another column."""
+    pushed = not ends_in_number and kind(_at(cells, width - 1)) == "number"
     if grid.separator == " ":
         cure = "with spaces as separators, mark a missing value with NA and put names with spaces in quotes"
-    elif any(cells[width:]):
+    elif any(cells[width:]) or pushed:
         cure = f"put a number or a text that holds {grid.separator!r} in quotes, or name the extra column"
     else:
-        return number, (cells + [""] * width)[:width]
+        return
     raise CaseError(f"{grid.name}, row {number} has {len(cells)} cells, but the table has {width}: {cure}")

@@ -28,14 +28,15 @@ def read_levels(path: str | os.PathLike[str], case: Case) -> Floats:
     stored = next((each for each in case.reservoirs if each.level is None), case.reservoirs[0])
     table = open_file(Path(path)).table(column=f"{stored.name} level (m)")
     columns = [_column(table, reservoir) for reservoir in case.reservoirs]
-    for position, column in enumerate(columns):
-        if column is not None and column in columns[:position]:
-            names = " and ".join(
-                repr(case.reservoirs[each].name) for each in (columns.index(column), position)
+    owners: dict[int, str] = {}
+    for reservoir, column in zip(case.reservoirs, columns, strict=True):
+        if column is not None and owners.setdefault(column, reservoir.name) != reservoir.name:
+            raise CaseError(
+                f"{table.name}: column {table.names[column]!r} matches both {owners[column]!r} and "
+                f"{reservoir.name!r}; give each its own column"
             )
-            raise CaseError(f"{table.name}: column {table.names[column]!r} matches both {names}")
     order = _row_order(table, case.horizon)
-    for note in table.notes:
+    for note in table.notes[:5]:
         warnings.warn(note, stacklevel=2)
     return np.array(
         [
@@ -70,6 +71,12 @@ def _row_order(table: Table, horizon: Horizon) -> list[int]:
         )
     readings = possible_stamps(table)
     if not readings:
+        if any(
+            role == "date" and kind == "text" for role, kind in zip(table.roles, table.kinds, strict=True)
+        ):
+            warnings.warn(
+                f"{table.name}: the dates cannot be read, so rows were taken in order", stacklevel=2
+            )
         return list(range(len(boundaries)))
     misfits = []
     for stamps in readings:

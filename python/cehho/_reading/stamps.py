@@ -170,7 +170,7 @@ def _clock(table: Table, column: int) -> Integers | int:
 
 def _times(seconds: list[int]) -> Integers:
     """A value a day or a month that is stamped 24:00 belongs to the day that ends then."""
-    return np.array(seconds) - int(set(seconds) == {86_400})
+    return np.array([86_399] * len(seconds) if set(seconds) == {86_400} else seconds)
 
 
 def whole_numbers(table: Table, column: int, part: str) -> Integers:

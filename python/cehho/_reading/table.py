@@ -49,6 +49,9 @@ class Table:
             next(filter(None, (cells[column] for cells in headers)), f"column {column + 1}")
             for column in range(width)
         ]
+        self._exact: dict[str, list[int]] = {}
+        for column, name in enumerate(self.names):
+            self._exact.setdefault(name, []).append(column)
         self.agency = "GRDC" if any("GRDC" in comment for comment in grid.comments) else ""
         if "agency_cd" in self.names:
             self.agency = "USGS"
@@ -87,8 +90,8 @@ class Table:
         return tiers
 
     def matches(self, name: str) -> list[int]:
-        exact = [column for column, each in enumerate(self.names) if each in (name, f"'{name}")]
-        if exact:
+        """The columns that `name` fits best. A leading apostrophe only kept a name from being a formula."""
+        if exact := self._exact.get(name) or self._exact.get(f"'{name}"):
             return exact
         for spelling in (name, *self._misread(name)):
             for tier in self._spellings:

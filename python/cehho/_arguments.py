@@ -15,7 +15,7 @@ Floats: TypeAlias = "np.ndarray[Any, np.dtype[np.float64]]"
 
 
 def whole_number(value: object, name: str, low: int, high: int, error: type[ValueError] = ValueError) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Integral):
         raise error(f"{name} must be a whole number, not {value!r}")
     if not low <= int(value) <= high:
         raise error(f"{name} must be from {low:,} to {high:,}, not {int(value):,}")
@@ -42,6 +42,8 @@ def choice(value: object, name: str, known: Collection[str], error: type[ValueEr
 
 def floats(value: object, name: str, error: type[ValueError] = ValueError) -> Floats:
     """Any array-like of real numbers as C-contiguous doubles, copied only if it has to be."""
+    if type(value) is np.ndarray and value.dtype == np.float64 and value.flags.carray:
+        return value
     try:
         array = np.asarray(value)
         # NumPy would also turn text, dates and complex numbers into plausible doubles.

@@ -1,0 +1,119 @@
+"""A case as an objective function."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cehho import _core
+from cehho._arguments import Floats, floats, frozen, whole_number
+from cehho._case import Case, require_case
+from cehho._limits import MAX_THREADS
+from cehho._schedule import checked_levels
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+# Reservoir-periods in one piece of a batch: a few milliseconds, after which Ctrl-C gets its turn.
+_CELLS_PER_PIECE = 2**21
+
+
+class Evaluator(_core.Evaluator):
+    """`evaluator(x)` is the fitness of a decision vector: objective + penalty x violation.
+
+    The vector holds the levels (m) at boundaries 1 to periods - 1, reservoir after reservoir, without
+    those whose two limits coincide. Levels past their limits count as violation, and a NaN or infinite
+    one gives +inf. Calls release the GIL, and any number of threads may share one evaluator.
+    """
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(require_case(case)._model)
+        self._case = case
+        self._lower, self._upper = frozen(case._model.bounds())
+
+    @property
+    def case(self) -> Case:
+        return self._case
+
+    @property
+    def dim(self) -> int:
+        return len(self._lower)
+
+    @property
+    def lower(self) -> Floats:
+        return self._lower.copy()
+
+    @property
+    def upper(self) -> Floats:
+        return self._upper.copy()
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        """A (low, high) pair for each entry."""
+        return list(zip(self._lower.tolist(), self._upper.tolist(), strict=True))
+
+    def batch(self, X: ArrayLike, threads: int = 1) -> Floats:
+        """The fitness of each row of X, shaped (candidates, dim). The bits are those of single calls."""
+        rows = self._rows(X)
+        fitness = np.empty(len(rows))
+        self._score(rows, threads, fitness, None, None)
+        return fitness
+
+    def parts(self, X: ArrayLike, threads: int = 1) -> tuple[Any, Any]:
+        """Objective and violation apart: two floats for one vector, or two arrays for rows of them."""
+        array = floats(X, "X")
+        single = array.ndim == 1 and (array.size > 0 or self.dim == 0)
+        rows = self._vector(array)[np.newaxis] if single else self._rows(array)
+        objective, violation = np.empty(len(rows)), np.empty(len(rows))
+        self._score(rows, threads, None, objective, violation)
+        return (objective.item(), violation.item()) if single else (objective, violation)
+
+    def levels(self, x: ArrayLike) -> Floats:
+        """The table of levels that x stands for, shaped (reservoirs, periods + 1)."""
+        return self._case._model.levels(self._vector(x))
+
+    def vector(self, levels: ArrayLike) -> Floats:
+        """The free entries of a table of levels."""
+        return self._case._model.vector(checked_levels(self._case, levels))
+
+    def _vector(self, x: ArrayLike) -> Floats:
+        vector = floats(x, "x")
+        if vector.shape != (self.dim,):
+            hint = "; batch takes many at once" if vector.ndim == 2 else ""
+            raise ValueError(f"x must have shape ({self.dim},), not {vector.shape}{hint}")
+        return vector
+
+    def _rows(self, X: ArrayLike) -> Floats:
+        rows = floats(X, "X")
+        if rows.shape == (0,):
+            return rows.reshape(0, self.dim)
+        if rows.ndim != 2 or rows.shape[1] != self.dim:
+            raise ValueError(f"X must have shape (candidates, {self.dim}), not {rows.shape}")
+        return rows
+
+    def _score(self, rows: Floats, threads: int, *outputs: Floats | None) -> None:
+        threads = whole_number(threads, "threads", 1, MAX_THREADS)
+        cells = len(self._case.reservoirs) * self._case.horizon.periods
+        # Whole vector blocks, and enough pieces for every thread.
+        size = 8 * (min(_CELLS_PER_PIECE // cells, len(rows) // threads) // 8 + 1)
+        starts = range(0, len(rows), size)
+
+        def score(start: int) -> None:
+            piece = slice(start, start + size)
+            self._fill(rows[piece], *(None if output is None else output[piece] for output in outputs))
+
+        if threads == 1 or len(starts) < 2:
+            for start in starts:
+                score(start)
+            return
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(score, starts))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._case,)
+
+    def __repr__(self) -> str:
+        return f"<Evaluator of {self._case.name!r}: {self.dim} variables>"

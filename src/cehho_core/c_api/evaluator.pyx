@@ -1,0 +1,85 @@
+"""Single and batch evaluation."""
+from libc.math cimport NAN
+from libc.stdint cimport SIZE_MAX
+
+from cehho_core cimport abi
+from cehho_core.abi cimport CEHHO_NULL_POINTER, CEHHO_OK, cehho_error
+from cehho_core.arena cimport Arena, allocate, product, release
+from cehho_core.c_api.failure cimport NO_PERIOD, conclude, fail
+from cehho_core.c_api.workspace cimport Workspace, evaluate, skip_outputs
+from cehho_core.model cimport Case, allocate_scratch
+from cehho_core.paths cimport Batch, Path, choose_narrow_path, choose_path
+
+
+cdef enum:
+    ROWS_AT_A_TIME = 256
+
+
+cdef public int cehho_evaluator_create(const Case* case, Workspace** result, cehho_error* error) noexcept nogil:
+    cdef Arena arena = Arena(NULL, False)
+    cdef Workspace* workspace
+    cdef Path path
+    if result != NULL:
+        result[0] = NULL
+    if case == NULL or result == NULL:
+        return fail(error, CEHHO_NULL_POINTER, NO_PERIOD, "river and evaluator must not be NULL")
+    if not choose_path(&path):
+        return conclude(error, abi.CEHHO_BAD_SIMD)
+    workspace = <Workspace*>allocate(&arena, 1, sizeof(Workspace))
+    if workspace != NULL:
+        workspace.case = case
+        workspace.wide = path
+        choose_narrow_path(&path, &workspace.narrow)
+        allocate_scratch(&workspace.wide_scratch, case, path.width, &arena)
+        if workspace.narrow.width != path.width:
+            allocate_scratch(&workspace.narrow_scratch, case, workspace.narrow.width, &arena)
+    if arena.failed:
+        release(arena)
+        return conclude(error, abi.CEHHO_OUT_OF_MEMORY)
+    workspace.arena = arena
+    result[0] = workspace
+    return conclude(error, CEHHO_OK)
+
+
+cdef public void cehho_evaluator_destroy(Workspace* workspace) noexcept nogil:
+    if workspace != NULL:
+        release(workspace.arena)
+
+
+cdef public int cehho_evaluate_batch(
+    Workspace* workspace, const double* candidates, size_t count, size_t n, double* fitness, double* objective,
+    double* violation,
+) noexcept nogil:
+    cdef const double* rows[ROWS_AT_A_TIME]
+    cdef Batch batch = Batch(&rows[0], 0, False, fitness, objective, violation)
+    cdef size_t done = 0, k
+    if workspace == NULL or (candidates == NULL and count > 0 and n > 0):
+        return CEHHO_NULL_POINTER
+    if n != workspace.case.dimension or (count > 1 and product(count, n + 1) > SIZE_MAX // sizeof(double)):
+        return abi.CEHHO_BAD_ARGUMENT
+    while done < count:
+        batch.count = min(count - done, <size_t>ROWS_AT_A_TIME)
+        for k in range(batch.count):
+            rows[k] = candidates + (done + k) * n
+        evaluate(workspace, &batch)
+        skip_outputs(&batch)
+        done += batch.count
+    return CEHHO_OK
+
+
+cdef public int cehho_evaluate(Workspace* workspace, const double* x, size_t n, double* fitness) noexcept nogil:
+    if fitness == NULL:
+        return CEHHO_NULL_POINTER
+    fitness[0] = NAN
+    return cehho_evaluate_batch(workspace, x, 1, n, fitness, NULL, NULL)
+
+
+cdef public double cehho_nlopt_objective(unsigned n, const double* x, double* grad, void* workspace) noexcept nogil:
+    cdef double fitness = NAN
+    cdef unsigned entry
+    if grad == NULL:
+        cehho_evaluate(<Workspace*>workspace, x, n, &fitness)
+    else:
+        for entry in range(n):
+            grad[entry] = NAN
+    return fitness

@@ -1,0 +1,39 @@
+"""What stands behind a cehho_evaluator."""
+from cehho_core.arena cimport Arena
+from cehho_core.model cimport Case, Scratch
+from cehho_core.paths cimport Batch, Path
+
+
+cdef struct Workspace "cehho_evaluator":
+    Arena arena
+    const Case* case
+    Path wide
+    Path narrow
+    Scratch wide_scratch
+    Scratch narrow_scratch  # only if the two paths differ
+
+
+cdef inline void evaluate(Workspace* workspace, const Batch* batch) noexcept nogil:
+    """Whole blocks take the wide path, and a short remainder the narrow one."""
+    cdef size_t left = batch.count & (workspace.wide.width - 1)
+    cdef Batch part = batch[0]
+    if workspace.narrow.width == workspace.wide.width or left > workspace.narrow.width:
+        left = 0
+    part.count -= left
+    if part.count > 0:
+        workspace.wide.evaluate(workspace.case, &workspace.wide_scratch, &part)
+    if left > 0:
+        part.rows += part.count
+        skip_outputs(&part)
+        part.count = left
+        workspace.narrow.evaluate(workspace.case, &workspace.narrow_scratch, &part)
+
+
+cdef inline void skip_outputs(Batch* batch) noexcept nogil:
+    """Move the outputs on, past those of this batch."""
+    if batch.fitness != NULL:
+        batch.fitness += batch.count
+    if batch.objective != NULL:
+        batch.objective += batch.count
+    if batch.violation != NULL:
+        batch.violation += batch.count

@@ -1,0 +1,178 @@
+"""Piecewise linear curves that continue their end segments. A look-up's cost does not grow with the rows."""
+from libc.math cimport ceil, isfinite
+from libc.stdint cimport int32_t
+
+from cehho_core.arena cimport Arena, allocate
+from cehho_core.lanes cimport (
+    LANE_COUNT, MAX_LANES, clipped, if_less, lane, lanes, load_four_columns, maximum, minimum, spread,
+    store_truncated,
+)
+
+
+cdef enum:
+    MAX_LINES = 7  # past this many segments the table is quicker
+    MAX_BUCKETS = 1 << 30  # so that an index fits 32 bits
+
+
+cdef enum Shape:
+    ABSENT
+    CONVEX  # the highest of a few lines
+    CONCAVE  # the lowest of a few lines
+    TABLE  # even buckets, each with at most one knot
+    CROWDED  # the same, but some hold more
+
+
+cdef struct Line:
+    double slope
+    double intercept  # at the curve's origin
+
+
+cdef struct Knot:
+    double x
+    double y
+    double slope_before
+    double slope_after
+
+
+cdef struct Curve:
+    Shape shape
+    double origin  # the first x
+    size_t line_count
+    Line[MAX_LINES] lines
+    Knot* knots  # all but the last, where the slope does not change
+    size_t* last_knot  # the last knot in or before each bucket
+    double buckets_per_unit
+    double last_bucket
+
+
+cdef inline void look_up(const Curve* curve, const lanes* x, lanes* y, size_t count) noexcept nogil:
+    """y[k] = curve(x[k]). The two may be one array."""
+    if curve.shape == CONVEX:
+        _look_up_lines(curve, x, y, count, True)
+    elif curve.shape == CONCAVE:
+        _look_up_lines(curve, x, y, count, False)
+    elif curve.shape == TABLE:
+        _look_up_table(curve, x, y, count, False)
+    else:
+        _look_up_table(curve, x, y, count, True)
+
+
+cdef inline void _look_up_lines(
+    const Curve* curve, const lanes* x, lanes* y, size_t count, bint convex
+) noexcept nogil:
+    cdef size_t done = 0
+    # Four at a time share the loads of each line.
+    while done + 4 <= count:
+        _envelope(curve, x + done, y + done, 4, convex)
+        done += 4
+    while done < count:
+        _envelope(curve, x + done, y + done, 1, convex)
+        done += 1
+
+
+cdef inline void _envelope(
+    const Curve* curve, const lanes* x, lanes* y, size_t count, bint convex
+) noexcept nogil:
+    cdef lanes[4] offset, best
+    cdef lanes value
+    cdef size_t k, line
+    for k in range(count):
+        offset[k] = x[k] - curve.origin
+        best[k] = offset[k] * curve.lines[0].slope + curve.lines[0].intercept
+    for line in range(1, curve.line_count):
+        for k in range(count):
+            value = offset[k] * curve.lines[line].slope + curve.lines[line].intercept
+            best[k] = maximum(best[k], value) if convex else minimum(best[k], value)
+    for k in range(count):
+        y[k] = best[k]
+
+
+cdef inline lanes _bucket(const Curve* curve, lanes x) noexcept nogil:
+    return clipped((x - curve.origin) * curve.buckets_per_unit, spread(0), spread(curve.last_bucket))
+
+
+cdef inline void _look_up_table(
+    const Curve* curve, const lanes* x, lanes* y, size_t count, bint crowded
+) noexcept nogil:
+    cdef int32_t[MAX_LANES] buckets
+    cdef const double* found[MAX_LANES]
+    cdef lanes[4] knot  # the fields of Knot, in order
+    cdef lanes offset
+    cdef size_t k, each, index
+    for k in range(count):
+        store_truncated(buckets, _bucket(curve, x[k]))
+        for each in range(LANE_COUNT):
+            index = _bisect(curve, buckets[each], lane(x[k], each)) if crowded else curve.last_knot[buckets[each]]
+            found[each] = <const double*>(curve.knots + index)
+        load_four_columns(found, 0, knot)
+        offset = x[k] - knot[0]
+        y[k] = knot[1] + offset * if_less(offset, spread(0), knot[2], knot[3])
+
+
+cdef inline size_t _bisect(const Curve* curve, int32_t bucket, double x) noexcept nogil:
+    cdef size_t low = curve.last_knot[bucket - 1] if bucket > 0 else 0
+    cdef size_t high = curve.last_knot[bucket], middle
+    while low < high:
+        middle = (low + high + 1) // 2
+        if curve.knots[middle].x <= x:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+cdef inline double segment_slope(const double* x, const double* y, size_t segment) noexcept nogil:
+    return (y[segment + 1] - y[segment]) / (x[segment + 1] - x[segment])
+
+
+cdef inline void build_curve(
+    Curve* curve, const double* x, const double* y, size_t count, Arena* arena
+) noexcept nogil:
+    """From two or more points with rising x. The arena tells whether it worked."""
+    cdef size_t segments = count - 1, segment
+    cdef bint convex = True, concave = True
+    cdef double slope
+    for segment in range(1, segments):
+        convex &= segment_slope(x, y, segment) >= segment_slope(x, y, segment - 1)
+        concave &= segment_slope(x, y, segment) <= segment_slope(x, y, segment - 1)
+    curve.origin = x[0]
+    if segments > MAX_LINES or not (convex or concave):
+        _build_table(curve, x, y, segments, arena)
+        return
+    curve.shape = CONVEX if convex else CONCAVE
+    curve.line_count = segments
+    for segment in range(segments):
+        slope = segment_slope(x, y, segment)
+        curve.lines[segment].slope = slope
+        curve.lines[segment].intercept = y[segment] - slope * (x[segment] - x[0])
+
+
+cdef inline void _build_table(
+    Curve* curve, const double* x, const double* y, size_t segments, Arena* arena
+) noexcept nogil:
+    cdef double span = x[segments] - x[0], narrowest = span
+    cdef size_t segment, bucket, bucket_count
+    cdef int32_t[MAX_LANES] home
+    for segment in range(segments):
+        narrowest = min(narrowest, x[segment + 1] - x[segment])
+    # A little finer than the closest two knots, unless that takes too much memory.
+    bucket_count = <size_t>min(ceil(1.01 * span / narrowest), 4096.0 + 16.0 * segments, <double>MAX_BUCKETS)
+    curve.buckets_per_unit = bucket_count / span if isfinite(bucket_count / span) else 0
+    curve.last_bucket = bucket_count - 1
+    curve.knots = <Knot*>allocate(arena, segments, sizeof(Knot))
+    curve.last_knot = <size_t*>allocate(arena, bucket_count, sizeof(size_t))
+    if arena.failed:
+        return
+    curve.shape = TABLE
+    for segment in range(segments):
+        curve.knots[segment].x = x[segment]
+        curve.knots[segment].y = y[segment]
+        curve.knots[segment].slope_before = segment_slope(x, y, segment - 1 if segment > 0 else 0)
+        curve.knots[segment].slope_after = segment_slope(x, y, segment)
+        # Knots are placed by the look-up's own arithmetic, so rounding cannot part the two.
+        store_truncated(home, _bucket(curve, spread(x[segment])))
+        if curve.last_knot[home[0]] > 0:
+            curve.shape = CROWDED
+        curve.last_knot[home[0]] = segment
+    for bucket in range(1, bucket_count):
+        curve.last_knot[bucket] = max(curve.last_knot[bucket], curve.last_knot[bucket - 1])

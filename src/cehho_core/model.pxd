@@ -1,0 +1,83 @@
+"""A checked case, laid out for evaluation. Series have one value a period."""
+from cehho_core.arena cimport Arena, doubles, product
+from cehho_core.curve cimport Curve
+from cehho_core.dtw cimport Warping, row_length
+
+
+cdef struct Confluence:
+    # A local inflow, joined by the outflows of some reservoirs.
+    double* local  # m3/s
+    size_t* sources
+    size_t source_count
+
+
+cdef struct Reservoir:
+    char* label  # for messages
+    Confluence inflow
+    Curve storage  # m to m3; absent for a run-of-river plant
+    double* level_min  # m
+    double* level_max  # m
+    double* storage_min  # m3, at level_min
+    double* storage_max  # m3, at level_max
+    double storage_start  # m3
+    double storage_end  # m3
+    double* outflow_min  # m3/s
+    double* outflow_max  # m3/s
+    Curve tailwater  # m3/s to m; may be absent without a plant
+    bint backwater
+    size_t downstream  # read only with backwater
+    double head_loss  # m
+    double rate_per_head  # MW per m3/s and m
+    double* turbine_flow_max  # m3/s
+    double* power_max  # MW
+    double* power_floor  # MW, the higher of the least and the guaranteed power
+    bint has_power_floor
+
+
+cdef struct Section:
+    Confluence flow
+    double* natural_flow  # m3/s
+    double weight
+
+
+cdef struct Case "cehho_case":
+    Arena arena
+    size_t periods
+    double* seconds
+    double* per_second  # 1 / seconds, since division is slow
+    size_t reservoir_count
+    Reservoir* reservoirs
+    size_t* order  # upstream first
+    size_t section_count
+    Section* sections
+    Warping warping
+    double penalty
+    # The decision vector
+    size_t dimension
+    double* lower  # m
+    double* upper  # m
+    size_t* places  # where each entry stands in the table of levels
+    double* fixed_levels  # m, that table with all other entries filled in
+
+
+cdef struct Scratch:
+    # For one block of candidates. Every entry is a `lanes` of the width that it was made for.
+    double* levels  # [reservoirs][periods + 1]
+    double* outflow  # [reservoirs][periods]
+    double* storage  # [periods + 1], of the reservoir in hand
+    double* series  # [periods]: a tailwater or a section's flow
+    double* row  # of the warping
+    bint has_fixed_levels  # they are filled in on first use, so unused scratch takes no real memory
+
+
+cdef inline size_t level_count(const Case* case) noexcept nogil:
+    return case.reservoir_count * (case.periods + 1)
+
+
+cdef inline void allocate_scratch(Scratch* scratch, const Case* case, size_t width, Arena* arena) noexcept nogil:
+    scratch.levels = doubles(arena, product(level_count(case), width))
+    scratch.outflow = doubles(arena, product(case.reservoir_count * case.periods, width))
+    scratch.storage = doubles(arena, product(case.periods + 1, width))
+    scratch.series = doubles(arena, product(case.periods, width))
+    scratch.row = doubles(arena, product(row_length(&case.warping), width))
+    scratch.has_fixed_levels = False

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cehho import _core
-from cehho._arguments import Floats, floats, frozen, whole_number
+from cehho._arguments import Floats, floats, whole_number
 from cehho._case import Case, require_case
 from cehho._limits import MAX_THREADS
 from cehho._schedule import checked_levels
@@ -30,7 +30,9 @@ class Evaluator(_core.Evaluator):
     def __init__(self, case: Case) -> None:
         super().__init__(require_case(case)._model)
         self._case = case
-        self._lower, self._upper = frozen(case._model.bounds())
+        bounds = case._model.bounds()
+        self._lower: Floats = bounds[0]
+        self._upper: Floats = bounds[1]
 
     @property
     def case(self) -> Case:

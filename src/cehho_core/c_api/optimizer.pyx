@@ -83,7 +83,9 @@ cdef public int cehho_optimizer_set_strategies(Settings* settings, int strategie
     return CEHHO_OK
 
 
-cdef public int cehho_optimizer_set_progress(Settings* settings, abi.cehho_progress progress, void* data) noexcept nogil:
+cdef public int cehho_optimizer_set_progress(
+    Settings* settings, abi.cehho_progress progress, void* data
+) noexcept nogil:
     if settings == NULL:
         return CEHHO_NULL_POINTER
     settings.progress = progress

@@ -1,0 +1,71 @@
+"""The speed and memory of studies. Run on an otherwise idle machine with two cores or more."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import cehho
+from cehho._study.paper.design import ALGORITHMS, MEDIAN_YEAR, POWERS, YEARS
+from cehho._study.pools import cores
+
+two_cores = pytest.mark.skipif(cores() < 2, reason="needs two cores")
+
+# Peak resident bytes of a process that makes a study with the given trials, in 60 cell-algorithm pairs.
+PEAK = """
+import re, sys, cehho
+cehho.compare(
+    "jinsha", guaranteed_powers=range(10), trials=int(sys.argv[1]), evaluations=300, bounds=False,
+    progress=False,
+)
+print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
+"""
+
+
+def the_800_runs(folder, workers):
+    """Both case studies of the paper, saved as they come and ranked; without bounds and figures."""
+    settings = {"algorithms": ALGORITHMS, "workers": workers, "bounds": False, "progress": False}
+    years = cehho.compare("jinsha", years=YEARS, out=folder / "years", **settings)
+    powers = cehho.compare(
+        "jinsha", years=MEDIAN_YEAR, guaranteed_powers=POWERS[1:], out=folder / "mw", **settings
+    )
+    assert len(years.runs) + len(powers.runs) == 800
+
+
+@two_cores
+def test_the_papers_800_runs_take_10_seconds_or_less(benchmark, tmp_path_factory):
+    benchmark.pedantic(lambda: the_800_runs(tmp_path_factory.mktemp("study"), 2), rounds=3, warmup_rounds=1)
+    assert benchmark.stats["median"] <= 10
+
+
+@two_cores
+def test_two_workers_are_1_7_times_as_fast_as_one(benchmark, tmp_path_factory):
+    seconds = {1: [], 2: []}
+
+    def both():
+        # Taking turns spreads a busy spell of the machine over both.
+        for workers, times in seconds.items():
+            start = time.perf_counter()
+            the_800_runs(tmp_path_factory.mktemp("study"), workers)
+            times.append(time.perf_counter() - start)
+
+    benchmark.pedantic(both, rounds=4)
+    one, two = min(seconds[1]), min(seconds[2])
+    benchmark.extra_info.update(one_worker_seconds=one, two_workers_seconds=two, speed_up=one / two)
+    assert one / two >= 1.7
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="reads the peak memory from Linux's /proc")
+def test_memory_is_flat_apart_from_the_rows(benchmark):
+    def peak(trials):
+        return int(subprocess.check_output([sys.executable, "-c", PEAK, str(trials)]))
+
+    # The smaller study already fills the journal's page cache, which has a fixed size.
+    small, large = benchmark.pedantic(lambda: (peak(50), peak(500)), rounds=1)
+    growth = (large - small) / (60 * 450)
+    row = cehho.compare("jinsha", "cehho", trials=1, bounds=False).runs[0]
+    row_bytes = sys.getsizeof(row) + sum(map(sys.getsizeof, row))
+    benchmark.extra_info.update(peak_bytes=large, bytes_a_run=growth, bytes_a_row=row_bytes)
+    assert growth <= row_bytes

@@ -1,0 +1,152 @@
+"""Runs a study: whatever its journal lacks goes to the workers."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from cehho._arguments import real_number, whole_number
+from cehho._case import Case
+from cehho._optimize import METAHEURISTICS
+from cehho._output.files import PathLike, check_writable, write_files
+from cehho._output.progress import Progress
+from cehho._study.cells import Source, make_cells, yearly_cases
+from cehho._study.journal import FILE_NAME, Journal, open_journal
+from cehho._study.plan import (
+    DEFAULTS,
+    EXACT,
+    Plan,
+    Settings,
+    algorithm_name,
+    check_size,
+    listed,
+    missing_exact_solver,
+)
+from cehho._study.pools import Crew
+from cehho._study.study import Study, collect, runs_csv, summary_csv
+from cehho._study.work import Job, Outcome, chunks
+
+RUNS_FILE = "runs.csv"
+SUMMARY_FILE = "summary.csv"
+# Even a short study is cut into this many chunks a worker, so that none idles long at the end.
+_CHUNKS_A_WORKER = 4
+
+
+def compare(
+    case: Source | Sequence[Case],
+    algorithms: str | Iterable[str] | None = None,
+    *,
+    trials: int = DEFAULTS.trials,
+    years: int | Iterable[int] | None = None,
+    frequencies: float | Iterable[float] | None = None,
+    guaranteed_powers: float | Iterable[float] | None = None,
+    band: int | None = None,
+    cost: str | None = None,
+    seed: int = DEFAULTS.seed,
+    evaluations: int = DEFAULTS.evaluations,
+    population: int = DEFAULTS.population,
+    bounds: bool = True,
+    time_limit: float = DEFAULTS.time_limit,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run every algorithm `trials` times in each year at each guaranteed output (MW), and rank them.
+
+    `case` is a Case, anything that `load_case` takes, or a list with one Case a year. `algorithms` are
+    all six metaheuristics unless given; "exact" runs once a cell. `years`, `frequencies`,
+    `guaranteed_powers`, `band` and `cost` change the case as in `load_case`.
+
+    A run's seed follows from `seed`, its year, guaranteed output, algorithm and trial, and nothing else.
+    With `bounds` and the `exact` extra, each cell's lower bound is sought for up to `time_limit` seconds.
+
+    `out` names a folder for runs.csv, summary.csv and a journal, from which the same call resumes.
+    The runs use `workers` threads (all cores unless given), a `concurrent.futures` or Dask `executor`,
+    or the Dask cluster at the address `scheduler`. Long studies show `progress` on standard error.
+    """
+    settings = Settings(trials, seed, evaluations, population, time_limit)
+    crew = Crew(workers, executor, scheduler)
+    names = listed(algorithms, "algorithms", algorithm_name) or list(METAHEURISTICS)
+    if EXACT in names and (missing := missing_exact_solver("the exact algorithm")):
+        raise missing
+    moves: list[dict[str, Any]] = [
+        *(
+            {"year": each}
+            for each in listed(years, "years", lambda each: whole_number(each, "year", 1, 9999))
+        ),
+        *({"frequency": each} for each in _numbers(frequencies, "frequencies")),
+    ]
+    powers = _numbers(guaranteed_powers, "guaranteed_powers")
+    check_size((len(moves) or 1) * (len(powers) or 1), names, settings)
+    changes = {key: value for key, value in (("band", band), ("cost", cost)) if value is not None}
+    plan = Plan(make_cells(yearly_cases(case, moves, changes), powers), names, settings, bounds)
+    with conducted(plan, out, (RUNS_FILE, SUMMARY_FILE), crew, progress) as journal:
+        study = collect(plan, journal)
+        if out is not None:
+            files = {RUNS_FILE: runs_csv(study.runs), SUMMARY_FILE: summary_csv(study.summary)}
+            write_files(out, files, plan.inputs)
+    return study
+
+
+@contextlib.contextmanager
+def conducted(
+    plan: Plan, out: PathLike | None, names: Iterable[str], crew: Crew, progress: bool
+) -> Iterator[Journal]:
+    """The complete journal. The folder stays locked while the caller writes the files `names` into it."""
+
+    def say(message: str) -> None:
+        if progress:
+            print(f"cehho: {message}", file=sys.stderr)
+
+    def finish(unit: str, jobs: Iterable[Job], total: int, done: int) -> None:
+        most = math.ceil((total - done) / (_CHUNKS_A_WORKER * pool.workers))
+        with Progress("cehho", total, unit, done) as bar:
+
+            def keep(outcomes: list[Outcome]) -> None:
+                nonlocal done
+                journal.add(outcomes)
+                done += len(outcomes)
+                if progress:
+                    bar.update(done)
+
+            pool.run(chunks(jobs, plan.settings, pool.chunk_seconds, most), keep)
+
+    if out is not None:
+        check_writable(out, [FILE_NAME, *names], plan.inputs)
+    with crew.pool(say) as pool, open_journal(None if out is None else Path(out), plan) as journal:
+        if saved := journal.count():
+            say(f"resuming: {saved:,} of {plan.runs:,} runs are already in {out}")
+        try:
+            finish("run", _missing_runs(plan, journal), plan.runs, saved)
+            unbounded = _missing_bounds(plan, journal)
+            finish("bound", unbounded, len(unbounded), 0)
+        except (KeyboardInterrupt, ConnectionError):
+            if out is not None:
+                say(f"{journal.count():,} of {plan.runs:,} runs are saved in {out}; repeat to resume")
+            raise
+        yield journal
+
+
+def _missing_runs(plan: Plan, journal: Journal) -> Iterator[Job]:
+    for cell in plan.cells:
+        for algorithm in plan.algorithms:
+            saved = journal.trials(cell.key, algorithm)
+            trials = plan.settings.trials_of(algorithm)
+            yield from (Job(cell, algorithm, trial) for trial in trials if trial not in saved)
+
+
+def _missing_bounds(plan: Plan, journal: Journal) -> list[Job]:
+    if not plan.bounds or EXACT in plan.algorithms or missing_exact_solver("a bound"):
+        return []
+    return [Job(cell, EXACT, 0) for cell in plan.cells if journal.bound(cell.key) is None]
+
+
+def _numbers(given: Any, name: str) -> list[float]:
+    # Adding zero turns -0.0 into 0.0, which would otherwise be another cell.
+    return listed(given, name, lambda each: real_number(each, f"each of {name}") + 0.0)

@@ -1,0 +1,142 @@
+"""Finished runs, kept in SQLite: a kill loses no commit, and a run's key cannot be there twice."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from cehho._study.plan import Plan
+from cehho._study.work import Outcome
+
+FILE_NAME = "journal.sqlite"
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"CEHH", "big")
+_COLUMNS = ", ".join(Outcome._fields)
+_SLOTS = ", ".join("?" * len(Outcome._fields))
+_TABLES = (
+    "CREATE TABLE study (identity TEXT NOT NULL)",
+    f"CREATE TABLE runs ({_COLUMNS}, PRIMARY KEY (cell, algorithm, trial))",
+    f"CREATE TABLE bounds (time_limit, {_COLUMNS}, PRIMARY KEY (cell, time_limit))",
+)
+_LONGEST_SHOWN = 80  # characters of a setting in a message
+
+
+class Journal:
+    def __init__(self, database: sqlite3.Connection, time_limit: float) -> None:
+        self._database = database
+        self._time_limit = time_limit
+
+    def add(self, outcomes: Iterable[Outcome]) -> None:
+        with self._database:
+            for outcome in outcomes:
+                if outcome.trial:
+                    self._database.execute(f"INSERT INTO runs VALUES ({_SLOTS})", outcome)
+                else:
+                    self._database.execute(
+                        f"INSERT INTO bounds VALUES (?, {_SLOTS})", (self._time_limit, *outcome)
+                    )
+
+    def count(self) -> int:
+        return int(self._database.execute("SELECT count(*) FROM runs").fetchone()[0])
+
+    def trials(self, cell: str, algorithm: str) -> set[int]:
+        query = "SELECT trial FROM runs WHERE cell = ? AND algorithm = ?"
+        return {trial for (trial,) in self._database.execute(query, (cell, algorithm))}
+
+    def runs(self, cell: str, algorithm: str) -> Iterator[Outcome]:
+        query = "SELECT * FROM runs WHERE cell = ? AND algorithm = ? ORDER BY trial"
+        return map(Outcome._make, self._database.execute(query, (cell, algorithm)))
+
+    def bound(self, cell: str) -> Outcome | None:
+        """A saved bound that more time would not better: a proof, or one that had at least as long."""
+        query = (
+            f"SELECT {_COLUMNS} FROM bounds WHERE cell = ? "
+            "AND (time_limit >= ? OR status IN ('optimal', 'impossible')) ORDER BY time_limit DESC"
+        )
+        row = self._database.execute(query, (cell, self._time_limit)).fetchone()
+        return row and Outcome._make(row)
+
+
+@contextmanager
+def open_journal(folder: Path | None, plan: Plan) -> Iterator[Journal]:
+    """The study's journal, locked against other studies. Without a folder it is a temporary file."""
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
+    path = folder / FILE_NAME if folder else ""
+    try:
+        with closing(sqlite3.connect(path, timeout=0.5)) as database:
+            # The lock is held until the connection closes, and the system drops it if the process dies.
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            with database:
+                database.execute("BEGIN EXCLUSIVE")
+                _prepare(database, path)
+                _claim(database, folder, plan.identity())
+            # A commit is then one append and no wait for the disk. A power cut can cost the last
+            # runs, which are made again, but not the file.
+            database.execute("PRAGMA journal_mode = WAL")
+            database.execute("PRAGMA synchronous = NORMAL")
+            yield Journal(database, plan.settings.time_limit)
+    except sqlite3.Error as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_BUSY:
+            raise ValueError(
+                f"{folder} is in use by another study: wait for it to end, or choose another folder"
+            ) from None
+        if code in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
+            raise ValueError(f"{path} is damaged or is no study's journal: delete it to start anew") from None
+        raise OSError(f"{path or 'the temporary journal'}: {error}") from error
+
+
+def _prepare(database: sqlite3.Connection, path: Path | str) -> None:
+    if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+        for statement in (
+            *_TABLES,
+            f"PRAGMA application_id = {_APPLICATION}",
+            f"PRAGMA user_version = {FORMAT}",
+        ):
+            database.execute(statement)
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+        raise ValueError(f"{path} is another program's database: choose another folder")
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version != FORMAT:
+        raise ValueError(
+            f"{path} has format {version}, and this cehho reads format {FORMAT}: "
+            "resume it with the cehho that wrote it, or choose another folder"
+        )
+
+
+def _claim(database: sqlite3.Connection, folder: Path | None, identity: dict[str, Any]) -> None:
+    if not database.execute("SELECT 1 FROM runs").fetchone():
+        # With no run to lose, a study that failed at its start does not block the corrected one.
+        database.execute("DELETE FROM study")
+        database.execute("DELETE FROM bounds")
+        database.execute("INSERT INTO study VALUES (?)", (json.dumps(identity),))
+        return
+    saved = json.loads(database.execute("SELECT identity FROM study").fetchone()[0])
+    if saved != identity:
+        raise ValueError(
+            f"{folder} holds a study with different settings: {_difference(saved, identity)}. "
+            "Repeat its settings to resume it, or choose another folder"
+        )
+
+
+def _difference(saved: dict[str, Any], asked: dict[str, Any]) -> str:
+    changed = [key for key in asked if saved.get(key) != asked[key]]
+    # These two follow from the others, and mean nothing to a reader.
+    named = [key for key in changed if key not in ("cells", "data")]
+    if named:
+        return "; ".join(f"{key}: {_shown(saved.get(key))} there, {_shown(asked[key])} here" for key in named)
+    if "data" in changed:
+        return "the case or its data files have changed"
+    return "its years and guaranteed outputs are paired otherwise"
+
+
+def _shown(value: object) -> str:
+    items = value if isinstance(value, list) else [value]
+    words = [f"{each:.10g}" if isinstance(each, float) else str(each) for each in items if each is not None]
+    text = " ".join(words) or "none"
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}... ({len(words):,} in all)"

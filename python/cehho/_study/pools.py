@@ -1,0 +1,146 @@
+"""Where chunks run: this machine's threads, a Dask cluster, or the caller's executor."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from cehho._arguments import whole_number
+from cehho._errors import import_extra
+from cehho._limits import MAX_THREADS
+from cehho._study.plan import EXACT
+from cehho._study.processes import Processes
+from cehho._study.work import Chunk, Outcome
+
+# A chunk's worth of work. A trip to a thread costs some 0.1 ms, and one through Dask some 10 ms.
+_LOCAL_SECONDS = 0.02
+_REMOTE_SECONDS = 1.0
+# Chunks in flight for an executor, whose size may be unknown or may grow.
+_REMOTE_WINDOW = 256
+_MAX_REMOTE_WORKERS = 100_000
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Pool:
+    submit: Callable[[Chunk], Future[list[Outcome]]]
+    workers: int
+    chunk_seconds: float
+    window: int  # chunks in flight, which keeps memory flat however many are to come
+    lost: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)  # the workers' own failures
+
+    def run(self, chunks: Iterator[Chunk], keep: Callable[[list[Outcome]], None]) -> None:
+        """Pass each chunk's outcomes to `keep`, on this thread, as they arrive."""
+        finished: queue.SimpleQueue[Future[list[Outcome]]] = queue.SimpleQueue()
+        flying: set[Future[list[Outcome]]] = set()
+        try:
+            while True:
+                for chunk in itertools.islice(chunks, self.window - len(flying)):
+                    future = self.submit(chunk)
+                    flying.add(future)
+                    future.add_done_callback(finished.put)
+                if not flying:
+                    return
+                future = finished.get()
+                flying.remove(future)
+                keep(future.result())
+        except self.lost as error:
+            raise ConnectionError(f"the workers were lost: {error or type(error).__name__}") from error
+        finally:
+            for future in flying:
+                future.cancel()
+
+
+@dataclass(frozen=True)
+class Crew:
+    """The caller's choice of workers."""
+
+    workers: int | None = None
+    executor: Any = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            local = self.executor is None and self.scheduler is None
+            whole_number(self.workers, "workers", 1, MAX_THREADS if local else _MAX_REMOTE_WORKERS)
+        if self.scheduler is not None:
+            if self.executor is not None:
+                raise ValueError("give an executor or a scheduler, not both")
+            # Given no address, Dask would start a cluster of its own.
+            if not isinstance(self.scheduler, str) or not self.scheduler.strip():
+                raise ValueError(f"scheduler must be an address like tcp://HOST:8786, not {self.scheduler!r}")
+            import_extra("distributed", "cluster", "a study on a scheduler")
+        elif self.executor is not None and not hasattr(self.executor, "submit"):
+            kind = type(self.executor).__name__
+            raise TypeError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {kind}")
+
+    @contextmanager
+    def pool(self, say: Callable[[str], None]) -> Iterator[Pool]:
+        """A caller's executor or client is left open."""
+        if self.scheduler is not None:
+            with _connect(self.scheduler) as client:
+                yield _dask_pool(client, self.workers, say)
+        elif hasattr(self.executor, "get_executor"):
+            yield _dask_pool(self.executor, self.workers, say)
+        elif self.executor is not None:
+            yield _remote_pool(self.executor, self.workers or cores())
+        else:
+            with _thread_pool(self.workers or cores()) as pool:
+                yield pool
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _thread_pool(workers: int) -> Iterator[Pool]:
+    """Threads, as the core releases the GIL: they start at once, and a script needs no __main__ guard."""
+    stop = threading.Event()
+
+    def run(chunk: Chunk) -> list[Outcome]:
+        if workers > 1 and any(job.algorithm == EXACT for job in chunk.jobs):
+            return processes.run(chunk)
+        return chunk.run(stop.is_set)
+
+    with closing(Processes()) as processes, ThreadPoolExecutor(workers, "cehho-study") as threads:
+        try:
+            yield Pool(partial(threads.submit, run), workers, _LOCAL_SECONDS, 2 * workers)
+        finally:
+            stop.set()
+            processes.kill()
+
+
+def _remote_pool(executor: Executor, workers: int, *lost: type[BaseException]) -> Pool:
+    def submit(chunk: Chunk) -> Future[list[Outcome]]:
+        # As part of the function, the chunk is pickled once; Dask would search an argument for futures.
+        task: Callable[[], list[Outcome]] = partial(Chunk.run, chunk)
+        return executor.submit(task)
+
+    return Pool(submit, workers, _REMOTE_SECONDS, max(_REMOTE_WINDOW, 2 * workers), Pool.lost + lost)
+
+
+def _dask_pool(client: Any, workers: int | None, say: Callable[[str], None]) -> Pool:
+    from distributed import KilledWorker
+
+    threads = sum(client.nthreads().values())
+    if not threads:
+        say("the cluster has no workers yet; the study waits for them")
+    return _remote_pool(client.get_executor(pure=False), workers or threads or cores(), KilledWorker)
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"cannot reach a Dask scheduler at {address}: {error}") from None

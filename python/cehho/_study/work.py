@@ -1,0 +1,137 @@
+"""The work that is sent to a thread or another machine, and what comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+import cehho
+from cehho._arguments import Floats
+from cehho._case import Case
+from cehho._study.cells import Cell
+from cehho._study.plan import EXACT, VARIANTS, Settings
+
+CURVE_POINTS = 100
+# Rough costs, which only size the chunks: a reservoir's or a warping cell's period, and a call of optimize.
+_SECONDS_A_STEP = 2e-9
+_SECONDS_A_CALL = 2e-4
+
+
+class Job(NamedTuple):
+    cell: Cell
+    algorithm: str
+    trial: int  # counted from 1; 0 asks only for the cell's lower bound
+
+
+class Outcome(NamedTuple):
+    """A finished job, as the journal keeps it."""
+
+    cell: str
+    algorithm: str
+    trial: int
+    seed: int
+    status: str
+    objective: float
+    violation: float
+    fitness: float
+    energy: float  # GWh
+    evaluations: int
+    seconds: float
+    lower_bound: float | None
+    curve: bytes  # the best fitness at each of curve_evaluations, as little-endian floats
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("feasible", "optimal")
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Jobs that make one trip. It carries its cases, so a remote worker needs no files."""
+
+    jobs: Sequence[Job]
+    settings: Settings
+    version: str = field(default_factory=lambda: cehho.__version__)
+
+    def run(self, stopped: Callable[[], bool] | None = None) -> list[Outcome]:
+        """Do the jobs. Once `stopped` is true, return those that were finished before."""
+        if self.version != cehho.__version__:
+            raise ValueError(
+                f"a worker has cehho {cehho.__version__}, but the study runs {self.version}: "
+                "install the same version everywhere"
+            )
+        outcomes = []
+        cell = None
+        for job in self.jobs:
+            if job.cell is not cell:
+                cell, case = job.cell, job.cell.case()
+            outcome = _run(job, case, self.settings, stopped)
+            if stopped and stopped():
+                break
+            outcomes.append(outcome)
+        return outcomes
+
+
+def chunks(jobs: Iterable[Job], settings: Settings, seconds: float, most: int) -> Iterator[Chunk]:
+    """Gather jobs, at `most` so many together, until they are worth about `seconds`."""
+    gathered: list[Job] = []
+    worth = 0.0
+    for job in jobs:
+        gathered.append(job)
+        worth += seconds if job.algorithm == EXACT else _rough_seconds(job.cell.base, settings)
+        if worth >= seconds or len(gathered) >= most:
+            yield Chunk(gathered, settings)
+            gathered, worth = [], 0.0
+    if gathered:
+        yield Chunk(gathered, settings)
+
+
+def curve_evaluations(settings: Settings) -> Floats:
+    """The counts of evaluations at which a run's progress is kept: from the first generation to the last."""
+    first = min(settings.population, settings.evaluations)
+    return np.linspace(first, settings.evaluations, CURVE_POINTS).round()
+
+
+def _rough_seconds(case: Case, settings: Settings) -> float:
+    periods = case.horizon.periods
+    steps = periods * (len(case.reservoirs) + len(case.sections) * min(2 * case.band + 1, periods))
+    return _SECONDS_A_CALL + _SECONDS_A_STEP * steps * settings.evaluations
+
+
+def _run(job: Job, case: Case, settings: Settings, stopped: Callable[[], bool] | None) -> Outcome:
+    progress = None if stopped is None else lambda done, best: stopped()
+    # A cell's bound is one and the same search, whether or not "exact" is among the algorithms.
+    seed = settings.run_seed(job.cell, job.algorithm, max(job.trial, 1))
+    if job.algorithm == EXACT:
+        result = cehho.optimize(case, EXACT, seed=seed, time_limit=settings.time_limit, progress=progress)
+        curve = b""
+    else:
+        result = cehho.optimize(
+            case,
+            "cehho" if job.algorithm in VARIANTS else job.algorithm,
+            seed=seed,
+            evaluations=settings.evaluations,
+            population=settings.population,
+            progress=progress,
+            **VARIANTS.get(job.algorithm, {}),
+        )
+        reached = np.searchsorted(result.history_evaluations, curve_evaluations(settings), side="right")
+        curve = result.history[np.maximum(reached - 1, 0)].astype("<f8").tobytes()
+    return Outcome(
+        job.cell.key,
+        job.algorithm,
+        job.trial,
+        seed,
+        result.status,
+        result.objective,
+        result.violation,
+        result.fitness,
+        result.schedule.energy,
+        result.evaluations,
+        result.seconds,
+        result.lower_bound,
+        curve,
+    )

@@ -1,0 +1,74 @@
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+import cehho
+from cehho._study.cells import make_cells
+from cehho._study.plan import DEFAULTS
+from cehho._study.processes import Processes
+from cehho._study.work import Chunk, Job
+
+# Starts a process, says so once it answers, and then gives it work without end.
+ORPHANING = """
+import dataclasses, cehho
+from cehho._study import cells, plan, processes, work
+
+jobs = [work.Job(cells.make_cells([cehho.load_case("jinsha")], [])[0], "hho", 1)]
+pool = processes.Processes()
+pool.run(work.Chunk(jobs, plan.DEFAULTS))
+print(flush=True)
+pool.run(work.Chunk(jobs, dataclasses.replace(plan.DEFAULTS, evaluations=10**10)))
+"""
+
+
+def chunk(evaluations=300):
+    (cell,) = make_cells([cehho.load_case("jinsha")], [])
+    return Chunk([Job(cell, "hho", 1)], replace(DEFAULTS, evaluations=evaluations))
+
+
+@pytest.fixture
+def processes():
+    pool = Processes()
+    yield pool
+    pool.kill()
+    pool.close()
+
+
+def test_an_error_reaches_the_caller_and_the_process_goes_on(processes):
+    with pytest.raises(ValueError, match="install the same version"):
+        processes.run(replace(chunk(), version="0.0"))
+    assert processes.run(chunk())[0].fitness == chunk().run()[0].fitness
+    assert len(processes._all) == 1
+
+
+def test_a_process_that_dies_is_reported(processes):
+    processes.run(chunk())
+    os.kill(processes._all[0].pid, signal.SIGKILL)
+    with pytest.raises(BrokenExecutor, match="status -9"):
+        processes.run(chunk())
+
+
+def test_kill_ends_a_call_that_is_under_way(processes):
+    processes.run(chunk())
+    with ThreadPoolExecutor(1) as background:
+        endless = background.submit(processes.run, chunk(10**13))
+        with pytest.raises(TimeoutError):
+            endless.result(timeout=0.2)
+        processes.kill()
+        assert isinstance(endless.exception(timeout=30), BrokenExecutor)
+
+
+def test_a_process_ends_quietly_when_its_study_is_killed():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", ORPHANING], **pipes) as study:
+        study.stdout.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            study.wait(timeout=0.3)
+        study.kill()
+        # The process shares the study's standard error, which closes only when both have ended.
+        assert study.communicate(timeout=30)[1] == b""

@@ -101,7 +101,7 @@ def convergence(result: Result) -> Figure:
         if best.min() > 0 and best.max() > 20 * best.min():
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter("{x:,.10g}")
-    if result.lower_bound is not None and np.isfinite(result.lower_bound):
+    if result.lower_bound is not None:
         label = f"lower bound, {number(result.lower_bound)}"
         axes.axhline(result.lower_bound, color=style.GREEN, linestyle="--", linewidth=1, label=label)
     axes.set_xlim(left=0)

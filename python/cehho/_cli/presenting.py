@@ -47,8 +47,10 @@ def present(arguments: argparse.Namespace, outcome: Outcome, inputs: Sequence[st
     if schedule.feasible:
         return common.DONE
     name, period, limit, *_, missed = listings.violation_rows(schedule, schedule.violations[:1])[1]
-    worst = f"at worst, {printable(name)} misses {limit} by {missed} in {period}."
-    common.say(f"{wording.verdict(outcome)[0]}: {worst} {wording.advice(outcome)}".strip())
+    status, _ = wording.verdict(outcome)
+    common.say(f"{status}: at worst, {printable(name)} misses {limit} by {missed} in {period}")
+    if advice := wording.advice(outcome):
+        common.say(advice)
     return common.INFEASIBLE
 
 

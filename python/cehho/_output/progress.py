@@ -52,9 +52,10 @@ class Progress:
                 dynamic_ncols=True,
                 miniters=0,
                 smoothing=0,
+                delay=_QUIET_SECONDS,
             )
             # The clock started with the work, not with the bar.
-            self._bar.start_t -= elapsed
+            self._bar.start_t = self._bar.last_print_t = self._bar.start_t - elapsed
         self._bar.set_postfix_str(note, refresh=False)
         self._bar.update(done - self._bar.n)
 

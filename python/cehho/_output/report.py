@@ -53,7 +53,9 @@ def _verdict(outcome: Outcome) -> Iterator[str]:
     schedule = schedule_of(outcome)
     status, sentence = wording.verdict(outcome)
     tone = "good" if schedule.feasible else "bad"
-    yield page.notice(f"{status.capitalize()}.", f"{sentence} {wording.advice(outcome)}".strip(), tone)
+    yield page.notice(f"{status.capitalize()}.", sentence, tone)
+    if advice := wording.advice(outcome):
+        yield page.paragraph(advice)
     figures = [("Objective", number(schedule.objective), wording.measure(schedule.case))]
     if isinstance(outcome, Result) and (bound := wording.bound(outcome)):
         figures.append(("Lower bound", *bound))

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from cehho._arguments import Floats
 from cehho._errors import import_extra
@@ -21,11 +24,10 @@ _dates = import_extra("matplotlib.dates", "plot", "drawing figures")
 
 # Inches around each panel, for its title and tick labels, and of a heading's line.
 _LEFT, _RIGHT, _TOP, _BOTTOM, _HEADING = 0.6, 0.2, 0.3, 0.28, 0.36
-_TITLE_LETTERS_PER_INCH = 10
+_TITLE_LETTERS_PER_INCH, _TICKS_PER_INCH = 10, 1.6
 _LONG_HORIZON = 60  # periods
-# Of ticks that are years, months, days, hours, minutes or seconds apart, and of the first in the next unit.
-_FORMATS = ("%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S")
-_FIRST_FORMATS = ("", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M")
+_DAY_STEPS = (1, 2, 7, 14, 21)
+_MONTH_STEPS = (1, 2, 3, 4, 6, *(12 * years * 10**power for power in range(4) for years in (1, 2, 5)))
 
 
 class Sheet:
@@ -34,6 +36,7 @@ class Sheet:
     def __init__(self, horizon: Horizon) -> None:
         self.edges: Floats = _dates.date2num(horizon.boundaries)  # days since Matplotlib's epoch
         self.middles = (self.edges[:-1] + self.edges[1:]) / 2
+        self._horizon = horizon
         self._figure = new_figure(1.0, layout="none")
         self._depth = 0.0  # inches used, from the top
         self._boxes: list[tuple[Axes, float, float, float, float]] = []
@@ -45,7 +48,7 @@ class Sheet:
 
         figure = self._figure
         line = figure.transFigure + ScaledTranslation(0, -self._depth - _HEADING / 2, figure.dpi_scale_trans)
-        figure.text(0.004, 1, text, va="center", fontsize=10, transform=line)
+        figure.text(0.008, 1, text, va="center", fontsize=10, transform=line)
         self._legends.append((line, {}))
         self._depth += _HEADING
 
@@ -54,14 +57,18 @@ class Sheet:
         cell = WIDTH / columns
         width = cell - left - _RIGHT
         self._depth += height + (_TOP if any(titles) else 0.06)
+        ticks, labels = _calendar_ticks(self._horizon, max(int(width * _TICKS_PER_INCH), 4))
         panels = []
         for column, title in enumerate(titles):
             axes = self._figure.add_axes((0, 0, 1, 1))
-            # A given y saves measuring the axes to place the title.
+            # Given places for the labels and title save measuring every tick, a quarter of the drawing.
+            axes.xaxis.set_label_coords(0.5, -0.2 / height)
+            axes.yaxis.set_label_coords(-0.45 / width, 0.5)
             axes.set_title(plot_text(shortened(title, int(width * _TITLE_LETTERS_PER_INCH))), y=1, pad=5)
             axes.locator_params(axis="y", nbins=3 + int(height * 1.5), steps=[1, 2, 5, 10], min_n_ticks=3)
             axes.tick_params(labelsize=8, length=2.5, pad=2)
-            self._calendar(axes, width)
+            axes.set_xticks(_dates.date2num(ticks), labels)
+            axes.set_xlim(self.edges[0], self.edges[-1])
             self._boxes.append((axes, column * cell + left, self._depth, width, height))
             panels.append(Pen(axes, width, self._legends[-1][1]))
         self._depth += _BOTTOM
@@ -90,13 +97,20 @@ class Sheet:
                 self._figure.legend(handles=keys.values(), ncols=len(keys), columnspacing=1.3, **place)
         return self._figure
 
-    def _calendar(self, axes: Axes, width: float) -> None:
-        # Whatever zone the user has set for Matplotlib must not shift the dates.
-        locator = _dates.AutoDateLocator("UTC", minticks=2, maxticks=max(int(width * 1.6), 4))
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(
-            _dates.ConciseDateFormatter(
-                locator, "UTC", _FORMATS, zero_formats=_FIRST_FORMATS, show_offset=False
-            )
-        )
-        axes.set_xlim(self.edges[0], self.edges[-1])
+
+def _calendar_ticks(horizon: Horizon, most: int) -> tuple[list[datetime.date], list[str]]:
+    """Up to `most` evenly spaced dates, with their labels.
+
+    Matplotlib's own choice crowds the 31st against the 1st, and has no answer for some narrow panels.
+    """
+    first, last = horizon.boundaries[[0, -1]]
+    days = np.arange(first, last + 1)
+    for step in _DAY_STEPS:
+        if len(days[::step]) <= most:
+            ticks = days[::step].tolist()
+            return ticks, [f"{day.day} {day:%b}" for day in ticks]
+    months = days[days == days.astype("datetime64[M]")]
+    since_year_0 = months.astype("datetime64[M]").astype(int) + 1970 * 12
+    step = next(step for step in _MONTH_STEPS if np.count_nonzero(since_year_0 % step == 0) <= most)
+    ticks = months[since_year_0 % step == 0].tolist()
+    return ticks, [str(day.year) if day.month == 1 else f"{day:%b}" for day in ticks]

@@ -132,11 +132,6 @@ def _result(values: dict[str, Any], schedule: Schedule) -> Result:
         raise ValueError("history and history_evaluations must be lists of one size")
     statuses = ("feasible", "optimal") if schedule.feasible else ("infeasible", "impossible")
     status, bound = choice(values["status"], "status for this schedule", statuses), values["lower_bound"]
-    if bound is None:
-        # Where no schedule is feasible, none has any objective.
-        bound = math.inf if status == "impossible" else None
-    else:
-        bound = real_number(bound, "lower_bound")
     return Result(
         schedule=schedule,
         x=x,
@@ -148,7 +143,7 @@ def _result(values: dict[str, Any], schedule: Schedule) -> Result:
         history=history,
         history_evaluations=history_evaluations,
         status=status,
-        lower_bound=bound,
+        lower_bound=None if bound is None else real_number(bound, "lower_bound"),
         message=_entry(values, "message", str),
     )
 

@@ -17,6 +17,7 @@ STRATEGIES = {
     "adaptive_exploration": "adaptive exploration",
     "mutation": "differential mutation",
 }
+_ROUNDING = 0.01  # m3/s or MW: a spreadsheet's ten digits of a level miss a limit by less
 
 
 def period_labels(horizon: Horizon) -> list[str]:
@@ -53,13 +54,15 @@ def verdict(outcome: Outcome) -> tuple[str, str]:
 
 
 def advice(outcome: Outcome) -> str:
-    """What to try after a metaheuristic found nothing feasible; otherwise empty."""
-    if not isinstance(outcome, Result) or outcome.feasible or outcome.algorithm == "exact":
+    """What to do about an infeasible outcome, if there is anything to suggest."""
+    if outcome.feasible:
         return ""
-    return (
-        "A feasible schedule may still exist: --algorithm exact looks for one, "
-        "and otherwise names the limits that cannot be met."
-    )
+    if isinstance(outcome, Schedule):
+        rounded = outcome.violations[0].amount < _ROUNDING
+        return "Violations this small can come from levels that were rounded when saved." if rounded else ""
+    if outcome.algorithm == "exact":
+        return ""
+    return "Try --algorithm exact: it looks for a feasible schedule, or names the limits that cannot be met."
 
 
 def search(result: Result) -> str:
@@ -75,7 +78,7 @@ def search(result: Result) -> str:
 
 def bound(result: Result) -> tuple[str, str] | None:
     """The lower bound and its gap, if there is a bound to show."""
-    if result.lower_bound is None or not np.isfinite(result.lower_bound):
+    if result.lower_bound is None:
         return None
     gap = "no gap without a feasible schedule" if result.gap is None else f"gap {100 * result.gap:.3f} %"
     return number(result.lower_bound), gap

@@ -111,3 +111,9 @@ def test_slips(case_file, check, values, warning):
 @pytest.mark.parametrize("name", ["colorado", "parana"])
 def test_real_rivers_raise_no_doubt(data, check, name):
     assert check(data / "cases" / name)["warnings"] == []
+
+
+def test_water_counted_twice(river, check):
+    path = river / "case.toml"
+    path.write_text(path.read_text().replace('below = ["Weir"]', 'below = ["Upper", "Weir"]'))
+    assert "below lists 'Upper' and also 'Weir'" in check(river)["warnings"][0]

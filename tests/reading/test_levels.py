@@ -111,6 +111,11 @@ def test_made_by_hand(write, case, text):
     assert read_levels(write(text), case).tolist() == [[110, 105.5, 120, 110], [FIXED] * 4]
 
 
+def test_unreadable_dates_are_told(write, case):
+    with pytest.warns(UserWarning, match="rows were taken in order"):
+        assert read_levels(write(PLAIN.replace("2004-", "day ")), case)[0, 1] == 105.5
+
+
 def test_chosen_levels_are_never_moved(write, case):
     text = PLAIN.replace(",110", ",111").replace(",120", ",120.004")
     assert read_levels(write(text), case)[0].tolist() == [111, 105.5, 120.004, 111]

@@ -60,6 +60,7 @@ TWINS = {
     "header of two lines": table('Date,"Flow\n[m3/s]"'),
     "commented header": table("# date,flow"),
     "units row": table("date,flow\n,m3/s"),
+    "units row of dashes": table("date,flow\n,-"),
     "groups row": table(",Gauge 7\ndate,flow"),
     "title": "Monthly flow; provisional, 2004\n\n" + CLEAN,
     "date as title": "2024-05-01\n" + CLEAN,

@@ -78,3 +78,19 @@ def test_a_level_limit_in_feet(write, case_file):
     write("date,top\n2004-01,390\n2004-02,380\n2004-03,390\n")
     case = cehho.load_case(case_file(level_max='{ file = "data.csv", unit = "ft" }'))
     assert case.reservoirs[0].level_max == pytest.approx([118.872, 115.824, 118.872])
+
+
+def test_a_row_with_one_unit(write):
+    path = write("date,a,b,c,d\n,,,cfs,\n2004-01,1,1,1,1\n2004-02,1,1,1,1\n")
+    assert [cehho.read_series(path, name).values[0] for name in "bc"] == pytest.approx([1, CUBIC_FOOT])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_unit_stays_with_its_own_columns(write):
+    body = "2004-01,1,1,1\n2004-02,1,1,1\n"
+    for header, values in [
+        ("date,a (ft),b,c\n", [0.3048, 1, 1]),
+        (",Flow (cfs),,Other\ndate,a,b,c\n", [CUBIC_FOOT, CUBIC_FOOT, 1]),
+    ]:
+        path = write(header + body)
+        assert [cehho.read_series(path, name).values[0] for name in "abc"] == pytest.approx(values)

@@ -86,3 +86,10 @@ def test_without_the_extra(book, monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(MissingExtraError, match="'excel' extra"):
         cehho.read_series(book(Data=rows("Q", [1, 2, 3])))
+
+
+def test_a_faulty_sheet_is_not_passed_over(book):
+    path = book(Both=rows("A", [1, 2, 3]) + rows("B", [4, 5, 6]), Other=rows("C", [7, 8, 9]))
+    with pytest.raises(cehho.CaseError, match=r"sheet 'Both', row 5: .* second table"):
+        cehho.read_series(path)
+    assert cehho.read_series(path, "C").values[0] == 7

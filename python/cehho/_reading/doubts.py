@@ -10,7 +10,7 @@ import numpy as np
 from cehho._arguments import Floats
 from cehho._case import Case
 from cehho._output.text import number
-from cehho._parts import Reservoir
+from cehho._parts import Reservoir, Section
 from cehho._schedule import simulate
 from cehho._units import parse_unit
 
@@ -27,11 +27,12 @@ def doubts(case: Case) -> list[str]:
     held = np.array([[reservoir.level_start] for reservoir in case.reservoirs])
     passing = simulate(case, held.repeat(case.horizon.periods + 1, axis=1))
     seconds = case.horizon.seconds
+    by_name = {reservoir.name: reservoir for reservoir in case.reservoirs}
     found = []
     for section, flow in zip(case.sections, passing.section_flow, strict=True):
         natural, arriving = (_mean(each, seconds) for each in (section.natural_flow, flow))
-        found += [f"section {section.name!r}: {each}" for each in _natural_flow(natural, arriving, seconds)]
-    by_name = {reservoir.name: reservoir for reservoir in case.reservoirs}
+        slips = [*_counted_twice(section, by_name), *_natural_flow(natural, arriving, seconds)]
+        found += [f"section {section.name!r}: {each}" for each in slips]
     for reservoir, inflow, head in zip(case.reservoirs, passing.inflow, passing.head, strict=True):
         mean = _mean(inflow, seconds)
         slips = [
@@ -46,6 +47,17 @@ def doubts(case: Case) -> list[str]:
 
 def _mean(values: Floats, seconds: Floats) -> float:
     return float(np.average(values, weights=seconds))
+
+
+def _counted_twice(section: Section, by_name: dict[str, Reservoir]) -> Iterator[str]:
+    listed, passed = set(section.below), set()
+    for name in section.below:
+        lower = by_name[name].downstream
+        while lower is not None and lower not in listed and lower not in passed:
+            passed.add(lower)
+            lower = by_name[lower].downstream
+        if lower in listed:
+            yield f"below lists {name!r} and also {lower!r}, which it drains into, so its water counts twice"
 
 
 def _natural_flow(natural: float, arriving: float, seconds: Floats) -> Iterator[str]:

@@ -20,11 +20,15 @@ _SUMMARY = (
 )
 
 
+class NoDataError(CaseError):
+    """The grid holds no table at all, as a sheet of notes does."""
+
+
 class Layout(NamedTuple):
     headers: list[list[str]]  # the row of names, then the rows of units or groups beside it
     body: list[Row]  # all of one length
     kinds: list[str]  # what each column mostly holds
-    titles: list[str]  # the lines above the data
+    titles: list[str]  # the lines above the names
     notes: list[str]  # the rows that were left out
 
 
@@ -38,7 +42,10 @@ def find_layout(grid: Grid) -> Layout:
     while 0 < top < end and rows[top][0] - rows[top - 1][0] == 1 and _adds_names(head[top - 1], pattern):
         top -= 1
     headers = _names_first(head[top:end]) or _commented_header(grid, len(pattern.kinds))
-    titles = [*grid.comments, *(" ".join(filter(None, cells)) for cells in head[:end])]
+    # A row of groups leaves the corner empty. What it says holds for some columns, unlike a title.
+    names = head.index(headers[0]) if top < end else end
+    above = head[:top] + [cells for cells in head[top:names] if cells[0]]
+    titles = [*grid.comments, *(" ".join(filter(None, cells)) for cells in above)]
     body, notes = _body(grid, rows[end:], headers, pattern)
     return Layout(headers, body, pattern.kinds, titles, notes)
 
@@ -49,7 +56,7 @@ class _Pattern:
     def __init__(self, name: str, rows: list[Row]) -> None:
         sample = _sample(rows[len(rows) // 2 :]) or _sample(rows[:_MOST_TITLE_ROWS])
         if not sample:
-            raise CaseError(f"{name} has no rows of numbers")
+            raise NoDataError(f"{name} has no rows of numbers")
         counts = [
             Counter(row[column] for row in sample if column < len(row) and row[column] != "blank")
             for column in range(max(map(len, sample)))
@@ -79,7 +86,9 @@ class _Pattern:
     def is_header(self, cells: list[str]) -> bool:
         found = list(self.found(cells).values())
         if 2 * found.count("blank") > len(found):
-            return False
+            # A row of units may have only a few, or a dash where there is none.
+            units = any(cell == "-" or parse_unit(cell) for cell in cells[1:])
+            return units and all(kind(cell) not in _VALUES for cell in cells)
         # Station numbers and the months 1 to 12 are names too.
         timed = any(fold(_at(cells, column)) in ROLES for column in self.valued)
         return timed or _counts_months(cells) or not any(each in _VALUES for each in found)
@@ -184,7 +193,7 @@ def _body(
             label = next(filter(None, cells))[:40]
             notes.append(f"{grid.name}, row {number}: {label!r} is not data, and was left out")
     if not kept:
-        raise CaseError(f"{grid.name} has no rows of numbers")
+        raise NoDataError(f"{grid.name} has no rows of numbers")
     width = max(map(len, headers)) if headers else Counter(len(row[1]) for row in kept).most_common(1)[0][0]
     whole = [cells for _, cells in kept[:100] if len(cells) == width]
     numeric = 2 * sum(kind(cells[-1]) == "number" for cells in whole) >= len(whole)

@@ -36,8 +36,7 @@ def read_levels(path: str | os.PathLike[str], case: Case) -> Floats:
                 f"{reservoir.name!r}; give each its own column"
             )
     order = _row_order(table, case.horizon)
-    for note in table.notes[:5]:
-        warnings.warn(note, stacklevel=2)
+    _tell(*table.notes[:5])
     return np.array(
         [
             np.full(len(order), reservoir.level)
@@ -46,6 +45,11 @@ def read_levels(path: str | os.PathLike[str], case: Case) -> Floats:
             for reservoir, column in zip(case.reservoirs, columns, strict=True)
         ]
     )
+
+
+def _tell(*notes: str) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
 
 
 def _column(table: Table, reservoir: Reservoir) -> int | None:
@@ -71,12 +75,8 @@ def _row_order(table: Table, horizon: Horizon) -> list[int]:
         )
     readings = possible_stamps(table)
     if not readings:
-        if any(
-            role == "date" and kind == "text" for role, kind in zip(table.roles, table.kinds, strict=True)
-        ):
-            warnings.warn(
-                f"{table.name}: the dates cannot be read, so rows were taken in order", stacklevel=2
-            )
+        if ("date", "text") in zip(table.roles, table.kinds, strict=True):
+            _tell(f"{table.name}: the dates cannot be read, so rows were taken in order")
         return list(range(len(boundaries)))
     misfits = []
     for stamps in readings:
@@ -116,8 +116,7 @@ def _levels(table: Table, column: int, order: list[int], reservoir: Reservoir) -
         readings = [table.numbers(column, mark) for mark in ".,"]
         numbers = min(readings, key=lambda each: np.nansum(np.abs(each.values - reservoir.level_min[0])))
     unit, notes = column_unit(table, column, numbers.unit, None, "level")
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
+    _tell(*notes)
     written = table.complete(column, numbers.values, np.array(order))
     levels = _unrounded(table, column, written, unit.factor, reservoir)
     moved = np.flatnonzero(levels != reservoir.level)
@@ -133,11 +132,9 @@ def _unrounded(table: Table, column: int, written: Floats, factor: float, reserv
     """The levels in m, with those that rounding moved off a fixed level or past a limit put back."""
     levels = written * factor
     shortest = [np.format_float_positional(abs(value)) for value in written]
-    if (
-        factor == 1
-        and max(len(re.sub(r"\D", "", text).lstrip("0")) for text in shortest) > _SPREADSHEET_DIGITS
-    ):
-        return levels
+    digits = max(len(text.replace(".", "").lstrip("0")) for text in shortest)
+    if factor == 1 and digits > _SPREADSHEET_DIGITS:
+        return levels  # no spreadsheet has touched them
     low = np.r_[reservoir.level_start, reservoir.level_min[:-1], reservoir.level_end]
     high = np.r_[reservoir.level_start, reservoir.level_max[:-1], reservoir.level_end]
     allowed = np.clip(levels, low, high)
@@ -151,9 +148,8 @@ def _unrounded(table: Table, column: int, written: Floats, factor: float, reserv
     error = np.abs(levels - allowed)
     restored = error <= np.where(low == high, coarse, 0.0) + _ROUNDING
     if (error[restored] > _ROUNDING).any():
-        warnings.warn(
+        _tell(
             f"{table.name}, column {table.names[column]!r} is rounded to {places} decimals; "
-            "its fixed levels were taken from the case",
-            stacklevel=2,
+            "its fixed levels were taken from the case"
         )
     return np.where(restored, allowed, levels)

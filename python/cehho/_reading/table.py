@@ -15,7 +15,7 @@ from cehho._errors import CaseError, suggestion
 from cehho._reading.dates import ROLES
 from cehho._reading.grid import Grid, text_grid
 from cehho._reading.header_units import usgs_labels, without_unit
-from cehho._reading.layout import find_layout
+from cehho._reading.layout import NoDataError, find_layout
 from cehho._reading.numbers import Number, marks_shown, parse_number
 from cehho._reading.text import CODE_PAGES, fold, read_bytes
 
@@ -52,7 +52,7 @@ class Table:
         self._exact: dict[str, list[int]] = {}
         for column, name in enumerate(self.names):
             self._exact.setdefault(name, []).append(column)
-        self.agency = "GRDC" if any("GRDC" in comment for comment in grid.comments) else ""
+        self.agency = "GRDC" if any("GRDC STATION" in comment for comment in grid.comments) else ""
         if "agency_cd" in self.names:
             self.agency = "USGS"
             self.labels = list(zip(self.names, usgs_labels(self.names, layout.body[0][1]), strict=True))
@@ -186,10 +186,10 @@ class Table:
 
 
 def _spanned(cells: list[str]) -> list[str]:
-    """A merged cell's text stands in its first column alone, but holds for those after it too."""
+    """The cells, with a merged one repeated in the empty columns after it. A bare unit is not."""
     spanned = cells.copy()
     for column in range(1, len(cells)):
-        if not cells[column] and spanned[column - 1] == without_unit(spanned[column - 1]):
+        if not cells[column] and without_unit(spanned[column - 1]):
             spanned[column] = spanned[column - 1]
     return spanned
 
@@ -222,19 +222,18 @@ class File:
                 tables[each] = self._table(each)
             except CaseError as error:
                 errors.append(error)
-        if not tables:
-            raise errors[0] if errors else CaseError(f"{self._name} has no sheets")
-        # Notes beside the data often hold a date or a number, but no table of them.
-        fitting = [each for each in tables if column and tables[each].matches(column)] or [
-            each for each in tables if len(tables[each].rows) > 1 and len(tables[each].columns) > 1
-        ]
+        fitting = [each for each in tables if column and tables[each].matches(column)]
+        lacking = f"no sheet has a column {column!r}" if column and not fitting else ""
+        if not fitting:
+            # A faulty table may be the one that is meant, so no other is taken in its place.
+            faults = [error for error in errors if not isinstance(error, NoDataError)]
+            if faults or not tables:
+                raise CaseError(str([*faults, *errors, f"{self._name} has no sheets"][0]))
+            # Notes beside the data often hold a date or a number, but no table of them.
+            fitting = [each for each, table in tables.items() if min(len(table.rows), len(table.columns)) > 1]
         if len(fitting) > 1:
             sheets = ", ".join(map(repr, fitting))
-            if column and not tables[fitting[0]].matches(column):
-                raise CaseError(
-                    f"{self._name}: no sheet has a column {column!r}; set sheet to one of {sheets}"
-                )
-            raise CaseError(f"{self._name} has data on several sheets: set sheet to one of {sheets}")
+            raise CaseError(f"{self._name}: {lacking or 'several sheets fit'}; set sheet to one of {sheets}")
         return tables[fitting[0] if fitting else next(iter(tables))]
 
     def _table(self, sheet: str) -> Table:

@@ -8,7 +8,6 @@ from dataclasses import replace
 import pytest
 
 import cehho
-from cehho._study.cells import make_cells
 from cehho._study.plan import DEFAULTS
 from cehho._study.processes import Processes
 from cehho._study.work import Chunk, Job
@@ -16,9 +15,9 @@ from cehho._study.work import Chunk, Job
 # Starts a process, says so once it answers, and then gives it work without end.
 ORPHANING = """
 import dataclasses, cehho
-from cehho._study import cells, plan, processes, work
+from cehho._study import plan, processes, work
 
-jobs = [work.Job(cells.make_cells([cehho.load_case("jinsha")], [])[0], "hho", 1)]
+jobs = [work.Job("cell", cehho.load_case("jinsha"), "hho", 1)]
 pool = processes.Processes()
 pool.run(work.Chunk(jobs, plan.DEFAULTS))
 print(flush=True)
@@ -27,8 +26,9 @@ pool.run(work.Chunk(jobs, dataclasses.replace(plan.DEFAULTS, evaluations=10**10)
 
 
 def chunk(evaluations=300):
-    (cell,) = make_cells([cehho.load_case("jinsha")], [])
-    return Chunk([Job(cell, "hho", 1)], replace(DEFAULTS, evaluations=evaluations))
+    return Chunk(
+        [Job("cell", cehho.load_case("jinsha"), "hho", 1)], replace(DEFAULTS, evaluations=evaluations)
+    )
 
 
 @pytest.fixture

@@ -53,8 +53,11 @@ def make_cells(cases: Sequence[Case], guaranteed_powers: Sequence[float]) -> lis
     if not all(_plants(case) for case in cases):
         raise ValueError("a guaranteed output needs a power plant, and no reservoir has output_coefficient")
     cells = [Cell(case, power, power) for case in cases for power in guaranteed_powers]
+    # A limit that a case refuses must be refused before any run is spent, and one of the extremes will be.
+    extremes = (min(guaranteed_powers), max(guaranteed_powers))
     for cell in cells:
-        cell.case()  # what the case refuses is refused before any run is spent
+        if cell.override in extremes:
+            cell.case()
     return cells
 
 

@@ -14,7 +14,7 @@ from cehho._case import Case
 from cehho._optimize import METAHEURISTICS
 from cehho._output.files import PathLike, check_writable, write_files
 from cehho._output.progress import Progress
-from cehho._study.cells import Source, make_cells, yearly_cases
+from cehho._study.cells import Cell, Source, make_cells, yearly_cases
 from cehho._study.journal import FILE_NAME, Journal, open_journal
 from cehho._study.plan import (
     DEFAULTS,
@@ -124,8 +124,8 @@ def conducted(
             say(f"resuming: {saved:,} of {plan.runs:,} runs are already in {out}")
         try:
             finish("run", _missing_runs(plan, journal), plan.runs, saved)
-            unbounded = _missing_bounds(plan, journal)
-            finish("bound", unbounded, len(unbounded), 0)
+            unbounded = _cells_without_bound(plan, journal)
+            finish("bound", (Job(cell.key, cell.case(), EXACT, 0) for cell in unbounded), len(unbounded), 0)
         except (KeyboardInterrupt, ConnectionError):
             if out is not None:
                 say(f"{journal.count():,} of {plan.runs:,} runs are saved in {out}; repeat to resume")
@@ -135,16 +135,17 @@ def conducted(
 
 def _missing_runs(plan: Plan, journal: Journal) -> Iterator[Job]:
     for cell in plan.cells:
+        case = cell.case()
         for algorithm in plan.algorithms:
             saved = journal.trials(cell.key, algorithm)
             trials = plan.settings.trials_of(algorithm)
-            yield from (Job(cell, algorithm, trial) for trial in trials if trial not in saved)
+            yield from (Job(cell.key, case, algorithm, trial) for trial in trials if trial not in saved)
 
 
-def _missing_bounds(plan: Plan, journal: Journal) -> list[Job]:
+def _cells_without_bound(plan: Plan, journal: Journal) -> list[Cell]:
     if not plan.bounds or EXACT in plan.algorithms or missing_exact_solver("a bound"):
         return []
-    return [Job(cell, EXACT, 0) for cell in plan.cells if journal.bound(cell.key) is None]
+    return [cell for cell in plan.cells if journal.bound(cell.key) is None]
 
 
 def _numbers(given: Any, name: str) -> list[float]:

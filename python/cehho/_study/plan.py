@@ -57,9 +57,9 @@ class Settings:
         # The exact solver's result is no matter of luck, and more trials would only spend its time limit.
         return range(1, 2 if algorithm == EXACT else self.trials + 1)
 
-    def run_seed(self, cell: Cell, algorithm: str, trial: int) -> int:
+    def run_seed(self, cell: str, algorithm: str, trial: int) -> int:
         """48 bits, which spreadsheets and JSON readers keep whole. Saved studies depend on this recipe."""
-        identity = f"{self.seed}/{cell.key}/{algorithm}/{trial}"
+        identity = f"{self.seed}/{cell}/{algorithm}/{trial}"
         return int.from_bytes(hashlib.sha256(identity.encode()).digest()[:6], "big")
 
 

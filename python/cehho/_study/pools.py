@@ -7,7 +7,7 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -119,11 +119,11 @@ def _thread_pool(workers: int) -> Iterator[Pool]:
             processes.kill()
 
 
-def _remote_pool(executor: Executor, workers: int, *lost: type[BaseException]) -> Pool:
+def _remote_pool(executor: Any, workers: int, *lost: type[BaseException]) -> Pool:
     def submit(chunk: Chunk) -> Future[list[Outcome]]:
         # As part of the function, the chunk is pickled once; Dask would search an argument for futures.
-        task: Callable[[], list[Outcome]] = partial(Chunk.run, chunk)
-        return executor.submit(task)
+        future: Future[list[Outcome]] = executor.submit(partial(Chunk.run, chunk))
+        return future
 
     return Pool(submit, workers, _REMOTE_SECONDS, max(_REMOTE_WINDOW, 2 * workers), Pool.lost + lost)
 

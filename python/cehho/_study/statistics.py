@@ -24,7 +24,7 @@ class Run(NamedTuple):
     fitness: float
     energy: float  # GWh
     evaluations: int
-    seconds: float  # of the search alone
+    seconds: float  # of CPU time in the search; elapsed time for "exact"
     gap: float | None  # the share of the objective that lies above the cell's proven bound
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,7 +12,6 @@ import numpy as np
 import cehho
 from cehho._arguments import Floats
 from cehho._case import Case
-from cehho._study.cells import Cell
 from cehho._study.plan import EXACT, VARIANTS, Settings
 
 CURVE_POINTS = 100
@@ -21,7 +21,8 @@ _SECONDS_A_CALL = 2e-4
 
 
 class Job(NamedTuple):
-    cell: Cell
+    cell: str  # its key
+    case: Case
     algorithm: str
     trial: int  # counted from 1; 0 asks only for the cell's lower bound
 
@@ -64,11 +65,8 @@ class Chunk:
                 "install the same version everywhere"
             )
         outcomes = []
-        cell = None
         for job in self.jobs:
-            if job.cell is not cell:
-                cell, case = job.cell, job.cell.case()
-            outcome = _run(job, case, self.settings, stopped)
+            outcome = _run(job, self.settings, stopped)
             if stopped and stopped():
                 break
             outcomes.append(outcome)
@@ -81,7 +79,7 @@ def chunks(jobs: Iterable[Job], settings: Settings, seconds: float, most: int) -
     worth = 0.0
     for job in jobs:
         gathered.append(job)
-        worth += seconds if job.algorithm == EXACT else _rough_seconds(job.cell.base, settings)
+        worth += seconds if job.algorithm == EXACT else _rough_seconds(job.case, settings)
         if worth >= seconds or len(gathered) >= most:
             yield Chunk(gathered, settings)
             gathered, worth = [], 0.0
@@ -101,14 +99,16 @@ def _rough_seconds(case: Case, settings: Settings) -> float:
     return _SECONDS_A_CALL + _SECONDS_A_STEP * steps * settings.evaluations
 
 
-def _run(job: Job, case: Case, settings: Settings, stopped: Callable[[], bool] | None) -> Outcome:
+def _run(job: Job, settings: Settings, stopped: Callable[[], bool] | None) -> Outcome:
+    case = job.case
     progress = None if stopped is None else lambda done, best: stopped()
     # A cell's bound is one and the same search, whether or not "exact" is among the algorithms.
     seed = settings.run_seed(job.cell, job.algorithm, max(job.trial, 1))
     if job.algorithm == EXACT:
         result = cehho.optimize(case, EXACT, seed=seed, time_limit=settings.time_limit, progress=progress)
-        curve = b""
+        seconds, curve = result.seconds, b""
     else:
+        started = time.thread_time()
         result = cehho.optimize(
             case,
             "cehho" if job.algorithm in VARIANTS else job.algorithm,
@@ -118,10 +118,12 @@ def _run(job: Job, case: Case, settings: Settings, stopped: Callable[[], bool] |
             progress=progress,
             **VARIANTS.get(job.algorithm, {}),
         )
+        # CPU time leaves out the waits for a core on a busy machine. A coarse clock may show none.
+        seconds = min(result.seconds, time.thread_time() - started or result.seconds)
         reached = np.searchsorted(result.history_evaluations, curve_evaluations(settings), side="right")
         curve = result.history[np.maximum(reached - 1, 0)].astype("<f8").tobytes()
     return Outcome(
-        job.cell.key,
+        job.cell,
         job.algorithm,
         job.trial,
         seed,
@@ -131,7 +133,7 @@ def _run(job: Job, case: Case, settings: Settings, stopped: Callable[[], bool] |
         result.fitness,
         result.schedule.energy,
         result.evaluations,
-        result.seconds,
+        seconds,
         result.lower_bound,
         curve,
     )

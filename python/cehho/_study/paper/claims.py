@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from cehho._study.statistics import rank_test
 from cehho._study.tables import STATISTICS, shown
 
 SIGNIFICANCE = 0.05
+# With five a side, even a clean split has p = 2/252, which is not significant among eight cells.
+_FEWEST_TRIALS = 6
 _BASELINES = ALGORITHMS[:-1]
 # The paper's CEHHO keeps its mean between 480 and 600 as the guaranteed output rises.
 _PAPER_SPREAD = 600 / 480
@@ -55,16 +58,17 @@ def _first(scenario: Scenario, statistic: str) -> bool:
 
 
 def _leads(paper: Paper) -> Claim:
-    places = {
-        f"{statistic} in the {year.title}": _first(year, statistic)
-        for year in paper.by_year
-        for statistic in STATISTICS[:4]
-    }
-    lost = ", ".join(place for place, won in places.items() if not won)
+    first = {year.title: {each: _first(year, each) for each in STATISTICS[:4]} for year in paper.by_year}
+    places = [won for year in first.values() for won in year.values()]
+    lost = "".join(
+        f" Not by the {' or '.join(each for each in year if not year[each])} in the {title}."
+        for title, year in first.items()
+        if not all(year.values())
+    )
     return Claim(
         "CEHHO has the lowest best, median, mean and worst objective in all three years.",
-        _verdict(places.values()),
-        f"It is first in {sum(places.values())} of {len(places)}{'; not for ' if lost else ''}{lost}.",
+        _verdict(places),
+        f"It is first in {sum(places)} of {len(places)}.{lost}",
     )
 
 
@@ -95,10 +99,12 @@ def _spread(paper: Paper) -> Claim:
 
 
 def _last(paper: Paper) -> Claim:
-    last = [max(ALGORITHMS, key=year.ranks("mean").__getitem__) for year in paper.by_year]
+    years = [year for year in paper.by_year if any(row.feasible for row in year.rows.values())]
+    claimed = ["sca" if year is paper.by_year[0] else "hho" for year in years]
+    last = [max(ALGORITHMS, key=year.ranks("mean").__getitem__) for year in years]
     return Claim(
         "SCA does worst in the 25 % year, and HHO in the other two.",
-        _verdict(found == claimed for found, claimed in zip(last, ("sca", "hho", "hho"), strict=True)),
+        _verdict(ours == theirs for ours, theirs in zip(last, claimed, strict=True)),
         _sentence("Last by the mean, from wet to dry:", map(display_name, last)),
     )
 
@@ -154,22 +160,28 @@ def _cost(paper: Paper) -> Claim:
 
 def _helps(paper: Paper, variant: str) -> Claim:
     claim = f"{_STRATEGIES[variant]} improves the search."
-    better = worse = 0
+    cells, trials = len(paper.ablated), paper.study.settings["trials"]
+    # A Bonferroni correction: one chance finding among the cells must not make a claim hold in part.
+    level = SIGNIFICANCE / cells
+    if trials < _FEWEST_TRIALS:
+        return Claim(claim, _verdict([]), "Too few trials for the rank test to find anything.")
+    better, worse, cuts = 0, 0, []
     for scenario in paper.ablated:
         p_value = ablation_p_value(scenario, variant)
         if p_value is None:
             return Claim(claim, _verdict([]), "The rank test needs SciPy.")
-        # A Bonferroni correction: one chance finding in eight cells must not make a claim hold in part.
-        if p_value < SIGNIFICANCE / len(paper.ablated):
-            whole, part = (scenario.rows[name].rank or np.inf for name in ("cehho", variant))
-            better += whole < part
-            worse += whole > part
-    cells = len(paper.ablated)
+        whole, part = scenario.rows["cehho"], scenario.rows[variant]
+        if p_value < level and (whole.rank or math.inf) > (part.rank or math.inf):
+            worse += 1
+        elif p_value < level and whole.rank not in (None, part.rank):
+            better += 1
+            if whole.median and part.median:
+                cuts.append(1 - whole.median / part.median)
+    size = f", with a median up to {100 * max(cuts):.0f} % lower" if cuts else ""
     return Claim(
         claim,
         _verdict(index < better for index in range(cells)),
-        f"With it CEHHO is better in {better} and worse in {worse} of {cells} cells "
-        f"(p < {SIGNIFICANCE}/{cells}).",
+        f"It helps in {better} of {cells} cells{size}, and harms in {worse} (p < {SIGNIFICANCE}/{cells}).",
     )
 
 

@@ -24,18 +24,12 @@ POWERS = (1000.0, 1200.0, 1400.0, 1600.0, 1800.0, 2000.0)  # MW
 # The mean time of a run in the paper's section 4.2, on its own machine and data, at this budget.
 PAPER_SECONDS = {"sca": 0.47, "rgwo": 0.53, "woa": 0.38, "hho": 0.34, "cehho": 0.45}
 PAPER_EVALUATIONS = 30_000
-_VARIANT_NAMES = {
-    "hho+chaos": "HHO + chaotic start",
-    "hho+adaptive": "HHO + adaptive exploration",
-    "hho+mutation": "HHO + mutation",
-    "cehho-no-chaos": "CEHHO − chaotic start",
-    "cehho-no-adaptive": "CEHHO − adaptive exploration",
-    "cehho-no-mutation": "CEHHO − mutation",
-}
 
 
 def display_name(algorithm: str) -> str:
-    return _VARIANT_NAMES.get(algorithm, algorithm.upper())
+    """SCA, HHO + chaos, CEHHO − mutation; with spaces at which no line breaks."""
+    base, sign, strategy = algorithm.replace("-no-", "−").partition("+" if "+" in algorithm else "−")
+    return "\N{NO-BREAK SPACE}".join(filter(None, (base.upper(), sign, strategy)))
 
 
 def make_plan(settings: Settings, bounds: bool) -> Plan:

@@ -68,8 +68,9 @@ def trials(paper: Paper) -> Figure:
     panels = figure.subplots(1, len(paper.by_year), sharey=True)
     for axes, scenario in zip(panels, paper.by_year, strict=True):
         for algorithm, runs in scenario.runs.items():
-            values = [np.nan if run.objective is None else run.objective for run in runs]
-            axes.plot([run.trial for run in runs], values, linewidth=0.7, **_look(algorithm))
+            if scenario.rows[algorithm].feasible:
+                values = [np.nan if run.objective is None else run.objective for run in runs]
+                axes.plot([run.trial for run in runs], values, linewidth=0.7, **_look(algorithm))
         axes.set(title=scenario.title, xlabel="Trial")
         axes.locator_params("x", integer=True, steps=[1, 2, 5, 10], nbins=5, min_n_ticks=1)
         _bound(axes, scenario)
@@ -105,6 +106,10 @@ def convergence(paper: Paper) -> Figure:
         axes.locator_params("x", nbins=4, integer=True)
         axes.xaxis.set_major_formatter("{x:,.0f}")
         _bound(axes, scenario)
+    # The first generations' penalties would flatten all that follows.
+    ends = [curve[-1] for scenario in paper.by_year for curve in scenario.convergence.values()]
+    lowest = min(*ends, *(scenario.lower_bound or np.inf for scenario in paper.by_year))
+    panels[0].set_ylim(lowest / 1.25, max(ends) * 4)
     _log_scale(panels[0], "y", "Best fitness so far, median of the trials")
     _legend(figure)
     return figure
@@ -117,7 +122,9 @@ def cpu_time(paper: Paper) -> Figure:
     for algorithm in ALGORITHMS:
         milliseconds = [1000 * scenario.rows[algorithm].seconds for scenario in paper.by_power]
         by_power.plot(POWERS, milliseconds, **_look(algorithm))
-    by_power.set(title="This study", xlabel="Guaranteed output (MW)", ylabel="Time a run (ms)", xticks=POWERS)
+    by_power.set(
+        title="This study", xlabel="Guaranteed output (MW)", ylabel="CPU time of a run (ms)", xticks=POWERS
+    )
     by_power.set_ylim(0, 1.1 * by_power.get_ylim()[1])
     for row, algorithm in enumerate(ALGORITHMS):
         ours, theirs = paper.seconds(algorithm), PAPER_SECONDS[algorithm]
@@ -132,7 +139,7 @@ def cpu_time(paper: Paper) -> Figure:
     beside.set_yticks(range(len(ALGORITHMS)), _NAMES)
     beside.set(title="Beside the paper", ylim=(len(ALGORITHMS) - 0.5, -0.5), xmargin=0.2)
     beside.grid(False)
-    _log_scale(beside, "x", "Time a run (ms)")
+    _log_scale(beside, "x", "CPU time of a run (ms)")
     _legend(figure)
     return figure
 
@@ -197,12 +204,10 @@ def _log_scale(axes: Axes, which: str, label: str) -> None:
 
     axis = axes.xaxis if which == "x" else axes.yaxis
     shared = axes.get_shared_x_axes() if which == "x" else axes.get_shared_y_axes()
-    ends = [getattr(each.dataLim, f"interval{which}") for each in shared.get_siblings(axes)]
-    values = [end for end in np.ravel(ends) if 0 < end < np.inf]
-    if not values:
+    if not any(each.has_data() for each in shared.get_siblings(axes)):
         axes.set(**{f"{which}lim": (1, 10)})
     axes.set(**{f"{which}scale": "log", f"{which}label": label})
-    decades = np.log10(max(values) / min(values)) if values else 1
+    decades = abs(np.diff(np.log10(axis.get_view_interval())).item())
     axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,), numticks=12))
     axis.set_major_formatter("{x:,.10g}")
     axis.set_minor_locator(ticker.NullLocator())

@@ -50,11 +50,12 @@ _PICTURES = {
     ),
     "figure-11-convergence": _Picture(
         figures.convergence,
-        "Figure 11. Convergence. Fitness is the objective plus the penalty for broken limits.",
+        "Figure 11. Convergence. Fitness is the objective plus the penalty for broken limits, which puts "
+        "the first generations above the frame.",
     ),
     "figure-12-cpu-time": _Picture(
         figures.cpu_time,
-        f"Figure 12. The mean time of a run on one thread. The paper's times are for {PAPER_EVALUATIONS:,} "
+        f"Figure 12. The mean CPU time of a run. The paper's times are for {PAPER_EVALUATIONS:,} "
         "evaluations on another machine and other data, so they give only the scale.",
     ),
     "figure-13-heat-map": _Picture(figures.heat_map, "Figure 13. The mean objective by guaranteed output."),
@@ -70,7 +71,7 @@ _TABLES: dict[str, Callable[[Paper], str]] = {
         [run for run in paper.ablation.runs if run.algorithm in VARIANTS]
     ),
 }
-FILE_NAMES = (PAGE_FILE, *_TABLES, *(f"{stem}.png" for stem in _PICTURES))
+FILE_NAMES = (PAGE_FILE, *_TABLES, *(f"{stem}.{kind}" for stem in _PICTURES for kind in ("png", "svg")))
 
 
 def files(paper: Paper, claims: Sequence[Claim]) -> dict[str, str | bytes]:
@@ -80,7 +81,8 @@ def files(paper: Paper, claims: Sequence[Claim]) -> dict[str, str | bytes]:
         figure = picture.draw(paper)
         contents[f"{stem}.png"] = style.png(figure, dpi=200)
         # Laying out is half of the drawing time, and has just been done.
-        figure.set_layout_engine(None)
+        figure.set_layout_engine("none")
+        contents[f"{stem}.svg"] = style.svg(figure)
         pictures.append(page.figure(figure, picture.caption))
     contents[PAGE_FILE] = _page(paper, claims, pictures)
     return contents
@@ -90,6 +92,7 @@ def _page(paper: Paper, claims: Sequence[Claim], pictures: Sequence[str]) -> str
     flow, trials, ranks, convergence, time, heat_map, boxes, ablation = pictures
     settings = paper.study.settings
     flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in settings.items())
+    said_above = paper.cases[MEDIAN_YEAR].provenance.notes
     chapters = {
         "Claims": [page.table(["The paper's claim", "Here", "Evidence"], claims, left=3)],
         "Typical years": [
@@ -126,7 +129,7 @@ def _page(paper: Paper, claims: Sequence[Claim], pictures: Sequence[str]) -> str
                 "runs.csv and ablation-runs.csv have a row for each run, with the seed that replays it. "
                 "Only the times, and bounds that met their time limit, differ from one repeat to the next."
             ),
-            *map(page.paragraph, paper.study.notes),
+            *(page.paragraph(note) for note in paper.study.notes if note not in said_above),
         ],
     }
     opening = [
@@ -179,7 +182,7 @@ def _ablation_table(scenarios: Sequence[Scenario]) -> list[str]:
     def entry(scenario: Scenario, algorithm: str) -> str:
         row = scenario.rows[algorithm]
         p_value = ablation_p_value(scenario, algorithm)
-        differs = p_value is not None and p_value < SIGNIFICANCE / len(scenarios)
+        differs = row.feasible > 0 and p_value is not None and p_value < SIGNIFICANCE / len(scenarios)
         count = f" ({row.feasible})" if 0 < row.feasible < row.runs else ""
         return f"{'* ' * differs}{shown(row.median)}{count}"
 

@@ -131,6 +131,14 @@ def test_a_plain_run_imports_nothing_heavy():
     assert not imported & {"matplotlib", "pandas", "scipy", "tqdm", "cehho._output.report"}
 
 
+def test_without_matplotlib_out_still_writes_all_and_says_what_is_missing(tmp_path):
+    (tmp_path / "matplotlib.py").write_text("raise ImportError")
+    with process("run jinsha --seed 1 --out out", cwd=tmp_path) as run:
+        _, err = run.communicate()
+    assert (run.returncode, sorted(os.listdir(tmp_path / "out"))) == (0, FILES)
+    assert 'pip install ".[plot]"' in err
+
+
 def test_exact_shows_its_bound_and_gap(command):
     status, out, _ = command("run jinsha --algorithm exact --time-limit 50 --out out")
     result = cehho.load_result("out")

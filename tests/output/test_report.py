@@ -68,7 +68,7 @@ def test_names_stay_text_everywhere(tmp_path):
 
 def test_an_infeasible_search_lists_violations_and_points_to_exact(tmp_path):
     shown = page(cehho.optimize(pond(outflow_min=500), seed=1, evaluations=90), tmp_path)
-    for expected in ("Infeasible.", "--algorithm exact", "Pond 2024-02-29 outflow_min 500.00 m³/s"):
+    for expected in ("Infeasible.", "--algorithm exact", "Pond 2024-02-29 outflow_min 500 m³/s"):
         assert expected in shown.text
 
 

@@ -59,10 +59,10 @@ def test_a_missed_level_is_shown_in_metres_and_as_a_flow(levels, row):
 @pytest.mark.parametrize(
     ("limit", "series", "cells"),
     [
-        ("outflow_min", [0, 130, 0], "130.00 m3/s | 100.00 m3/s | 30.00 m3/s"),
-        ("outflow_max", [200, 60, 200], "60.00 m3/s | 100.00 m3/s | 40.00 m3/s"),
-        ("guaranteed_power", [0, 105, 0], "105.00 MW | 100.00 MW | 5.000 MW"),
-        ("power_min", [0, 108, 0], "108.00 MW | 100.00 MW | 8.000 MW"),
+        ("outflow_min", [0, 130, 0], "130 m3/s | 100.00 m3/s | 30.00 m3/s"),
+        ("outflow_max", [200, 60, 200], "60 m3/s | 100.00 m3/s | 40.00 m3/s"),
+        ("guaranteed_power", [0, 105, 0], "105 MW | 100.00 MW | 5.000 MW"),
+        ("power_min", [0, 108, 0], "108 MW | 100.00 MW | 8.000 MW"),
     ],
 )
 def test_a_missed_flow_or_power_shows_the_limit_and_the_value(limit, series, cells):

@@ -143,7 +143,7 @@ def violation_rows(schedule: Schedule, violations: Iterable[Violation]) -> Rows:
             missed = f"{number(abs(level - bound), 3)} m ({missed})"
         else:
             value = (schedule.power if unit == "MW" else schedule.outflow)[position, period]
-            cells = [f"{cell} {unit}" for cell in _alike(np.array([bound, value]), digits=5)]
+            cells = [f"{bound:,.7g} {unit}", f"{number(value, 5)} {unit}"]
         rows.append([name, labels[period], limit, *cells, missed])
     return rows
 
@@ -164,8 +164,8 @@ def _span(values: Floats) -> str:
     return " to ".join(dict.fromkeys(f"{value:,.7g}" for value in (values.min(), values.max())))
 
 
-def _alike(values: Floats, digits: int = 4) -> list[str]:
-    """The values with one number of decimals, which gives the largest its `digits`."""
+def _alike(values: Floats) -> list[str]:
+    """The values with one number of decimals, which gives the largest four digits."""
     largest = float(np.abs(values).max())
-    decimals = min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6) if largest else 0
+    decimals = min(max(3 - math.floor(math.log10(largest)), 0), 6) if largest else 0
     return [f"{value:z,.{decimals}f}" for value in values]

@@ -40,8 +40,12 @@ class Progress:
 
     def _draw(self, done: float, note: str, elapsed: float) -> None:
         if self._bar is None:
+            import shutil
+
             from tqdm import tqdm
 
+            # Left to measure it, tqdm draws nothing on a terminal that reports no size.
+            size = shutil.get_terminal_size()
             self._bar = tqdm(
                 desc=self._label,
                 total=self._total or 1.0,
@@ -49,7 +53,8 @@ class Progress:
                 unit=self._unit,
                 bar_format=_SHARE_FORMAT if self._total is None else None,
                 leave=False,
-                dynamic_ncols=True,
+                ncols=size.columns - 1,
+                nrows=size.lines,
                 miniters=0,
                 smoothing=0,
                 delay=_QUIET_SECONDS,

@@ -65,7 +65,7 @@ class Sheet:
             axes.xaxis.set_label_coords(0.5, -0.2 / height)
             axes.yaxis.set_label_coords(-0.45 / width, 0.5)
             axes.set_title(plot_text(shortened(title, int(width * _TITLE_LETTERS_PER_INCH))), y=1, pad=5)
-            axes.locator_params(axis="y", nbins=3 + int(height * 1.5), steps=[1, 2, 5, 10], min_n_ticks=3)
+            axes.locator_params(axis="y", nbins=3 + int(height * 1.5), steps=[1, 2, 4, 5, 10], min_n_ticks=3)
             axes.tick_params(labelsize=8, length=2.5, pad=2)
             axes.set_xticks(_dates.date2num(ticks), labels)
             axes.set_xlim(self.edges[0], self.edges[-1])

@@ -88,5 +88,5 @@ def plain_rmse(schedule: Schedule) -> tuple[str, str]:
     """The largest of the sections' RMSEs, and where it is."""
     sections = schedule.case.sections
     worst = int(np.argmax(schedule.section_rmse))
-    among = f", the largest of {len(sections):,}" if len(sections) > 1 else ""
+    among = ", the worst section" if len(sections) > 1 else ""
     return f"{number(schedule.section_rmse[worst])} m3/s", f"at {printable(sections[worst].name)}{among}"

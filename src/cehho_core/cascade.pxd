@@ -8,8 +8,9 @@ from libc.math cimport INFINITY
 from cehho_core cimport abi
 from cehho_core.curve cimport ABSENT, look_up
 from cehho_core.dtw cimport warp_rows
-from cehho_core.lanes cimport absolute, if_less, lanes, maximum, minimum, positive_part, spread
+from cehho_core.lanes cimport absolute, all_between, if_less, lanes, maximum, minimum, positive_part, spread
 from cehho_core.model cimport Case, Confluence, Reservoir, Scratch, Section
+from cehho_core.plant cimport net_head, output, usable_flow
 
 
 cdef struct Score:
@@ -25,22 +26,28 @@ cdef inline Score score_levels(
     cdef Score score
     cdef lanes violation = spread(0), total = spread(0), infinity = spread(INFINITY), either
     cdef const Reservoir* reservoir
-    cdef size_t turn, index
+    cdef size_t turn, index, suspects
     # Terms that are skipped are exact zeros, so skipping changes no bit.
     for turn in range(case.reservoir_count):
         index = case.order[turn]
         reservoir = case.reservoirs + index
         if reservoir.storage.shape == ABSENT:
-            violation += _balance(case, index, scratch, False, tables)
+            suspects = _balance(case, index, scratch, False, tables)
         else:
             _fill_storage(case, index, scratch, tables)
-            violation += _balance(case, index, scratch, True, tables)
+            suspects = _balance(case, index, scratch, True, tables)
             if not within_limits:
                 violation += _level_excess(case, index, scratch, tables)
             if tables != NULL:
                 violation += _end_misses(case, index, scratch, tables)
-        if reservoir.has_power_floor or tables != NULL:
-            violation += _power_shortfall(case, index, scratch, tables)
+        if not within_limits:  # the safe ranges do not hold
+            for suspects in range(case.periods):
+                scratch.suspects[suspects] = suspects
+            suspects = case.periods
+        if suspects > 0:
+            violation += _outflow_excess(case, index, scratch, suspects, tables)
+            if reservoir.has_power_floor or tables != NULL:
+                violation += _power_shortfall(case, index, scratch, suspects, tables)
     for index in range(case.section_count):
         total += case.sections[index].weight * _section_distance(case, index, scratch, tables)
     score.objective = total / spread(case.periods)
@@ -56,9 +63,7 @@ cdef inline const lanes* _levels(const Case* case, size_t index, const Scratch* 
     return <lanes*>scratch.levels + index * (case.periods + 1)
 
 
-cdef inline lanes _joined(
-    const Confluence* confluence, const lanes* outflows, size_t periods, size_t period
-) noexcept nogil:
+cdef inline lanes _joined(Confluence confluence, const lanes* outflows, size_t periods, size_t period) noexcept nogil:
     cdef lanes flow = spread(confluence.local[period])
     cdef size_t source
     for source in range(confluence.source_count):
@@ -80,29 +85,59 @@ cdef inline void _fill_storage(const Case* case, size_t index, Scratch* scratch,
             tables[abi.CEHHO_STORAGE][index * (case.periods + 1) + boundary] = storage[boundary]
 
 
-cdef inline lanes _balance(
+cdef inline size_t _balance(
     const Case* case, size_t index, Scratch* scratch, bint stores, lanes** tables
 ) noexcept nogil:
-    """Fill in the outflows, and return the sum by which they break their limits."""
+    """Fill in the outflows and the suspect periods, and return the number of those."""
+    cdef Confluence inflow = case.reservoirs[index].inflow
+    cdef size_t source
+    # The two usual counts of sources become constants, which takes their loop away.
+    if inflow.source_count == 0:
+        return _route(case, index, Confluence(inflow.local, NULL, 0), scratch, stores, tables)
+    if inflow.source_count == 1:
+        source = inflow.sources[0]
+        return _route(case, index, Confluence(inflow.local, &source, 1), scratch, stores, tables)
+    return _route(case, index, inflow, scratch, stores, tables)
+
+
+cdef inline size_t _route(
+    const Case* case, size_t index, Confluence confluence, Scratch* scratch, bint stores, lanes** tables
+) noexcept nogil:
     cdef const Reservoir* reservoir = case.reservoirs + index
     cdef const lanes* storage = <lanes*>scratch.storage
     cdef lanes* outflows = <lanes*>scratch.outflow
-    cdef lanes inflow, outflow, below, above, excess = spread(0)
-    cdef size_t period, cell
-    for period in range(case.periods):
-        cell = index * case.periods + period
-        inflow = _joined(&reservoir.inflow, outflows, case.periods, period)
-        # Never clipped, so water always balances.
-        outflow = inflow - (storage[period + 1] - storage[period]) * case.per_second[period] if stores else inflow
-        outflows[cell] = outflow
-        below = reservoir.outflow_min[period] - outflow
-        above = outflow - reservoir.outflow_max[period]
-        excess += positive_part(maximum(below, above))  # at most one is positive
+    cdef lanes inflow, outflow
+    cdef size_t periods = case.periods, period, suspects = 0
+    for period in range(periods):
+        outflow = inflow = _joined(confluence, outflows, periods, period)
+        if stores:  # never clipped, so water always balances
+            outflow -= (storage[period + 1] - storage[period]) * case.per_second[period]
+        outflows[index * periods + period] = outflow
+        scratch.suspects[suspects] = period
+        suspects += not all_between(outflow, reservoir.safe_min[period], reservoir.safe_max[period])
         if tables != NULL:
-            tables[abi.CEHHO_INFLOW][cell] = inflow
-            tables[abi.CEHHO_OUTFLOW][cell] = outflow
-            tables[abi.CEHHO_BELOW_OUTFLOW_MIN][cell] = positive_part(below)
-            tables[abi.CEHHO_ABOVE_OUTFLOW_MAX][cell] = positive_part(above)
+            tables[abi.CEHHO_INFLOW][index * periods + period] = inflow
+            tables[abi.CEHHO_OUTFLOW][index * periods + period] = outflow
+    return suspects
+
+
+cdef inline lanes _outflow_excess(
+    const Case* case, size_t index, Scratch* scratch, size_t suspects, lanes** tables
+) noexcept nogil:
+    """Also leaves the suspects' released flows in `scratch.series`."""
+    cdef const Reservoir* reservoir = case.reservoirs + index
+    cdef const lanes* outflow = <lanes*>scratch.outflow + index * case.periods
+    cdef lanes below, above, excess = spread(0)
+    cdef size_t suspect, period
+    for suspect in range(suspects):
+        period = scratch.suspects[suspect]
+        below = reservoir.outflow_min[period] - outflow[period]
+        above = outflow[period] - reservoir.outflow_max[period]
+        excess += positive_part(maximum(below, above))  # at most one is positive
+        (<lanes*>scratch.series)[suspect] = positive_part(outflow[period])
+        if tables != NULL:
+            tables[abi.CEHHO_BELOW_OUTFLOW_MIN][index * case.periods + period] = positive_part(below)
+            tables[abi.CEHHO_ABOVE_OUTFLOW_MAX][index * case.periods + period] = positive_part(above)
     return excess
 
 
@@ -137,34 +172,29 @@ cdef inline lanes _end_misses(const Case* case, size_t index, Scratch* scratch, 
 
 
 cdef inline lanes _power_shortfall(
-    const Case* case, size_t index, Scratch* scratch, lanes** tables
+    const Case* case, size_t index, Scratch* scratch, size_t suspects, lanes** tables
 ) noexcept nogil:
     cdef const Reservoir* reservoir = case.reservoirs + index
     cdef const lanes* levels = _levels(case, index, scratch)
     cdef const lanes* pool = _levels(case, reservoir.downstream, scratch)
     cdef const lanes* outflow = <lanes*>scratch.outflow + index * case.periods
     cdef lanes* tailwater = <lanes*>scratch.series
-    cdef lanes released, tail, head, rate, flow, power, missing, zero = spread(0), shortfall = zero
-    cdef double head_loss = reservoir.head_loss, rate_per_head = reservoir.rate_per_head
+    cdef lanes released, head, rate, flow, power, missing, zero = spread(0), shortfall = zero
     cdef bint has_head = tables == NULL or reservoir.tailwater.shape != ABSENT
-    cdef size_t period, cell
-    for period in range(case.periods):
-        tailwater[period] = positive_part(outflow[period])
+    cdef size_t suspect, period, cell
     if has_head:
-        look_up(&reservoir.tailwater, tailwater, tailwater, case.periods)
-    for period in range(case.periods):
+        look_up(&reservoir.tailwater, tailwater, tailwater, suspects)
+    for suspect in range(suspects):
+        period = scratch.suspects[suspect]
         released = positive_part(outflow[period])
-        tail = tailwater[period]
-        if reservoir.backwater:
-            tail = maximum((pool[period] + pool[period + 1]) * 0.5, tail)
-        head = positive_part((levels[period] + levels[period + 1]) * 0.5 - tail - head_loss) if has_head else zero
-        rate = rate_per_head * head
-        flow = minimum(spread(reservoir.turbine_flow_max[period]), released)
-        power = minimum(spread(reservoir.power_max[period]), rate * flow)
+        head = net_head(reservoir, levels + period, pool + period, tailwater[suspect]) if has_head else zero
+        rate = reservoir.rate_per_head * head
+        power = output(reservoir, period, rate, released)
         missing = positive_part(reservoir.power_floor[period] - power)
         shortfall += missing
         if tables != NULL:
             cell = index * case.periods + period
+            flow = usable_flow(reservoir, period, released)
             # power / rate, without the rounding that would show as spill
             flow = if_less(power, rate * flow, minimum(power / rate, flow), if_less(zero, rate, flow, zero))
             tables[abi.CEHHO_HEAD][cell] = head
@@ -185,7 +215,7 @@ cdef inline lanes _section_distance(
     if tables != NULL:
         flow = tables[abi.CEHHO_SECTION_FLOW] + index * case.periods
     for period in range(case.periods):
-        flow[period] = _joined(&section.flow, <lanes*>scratch.outflow, case.periods, period)
+        flow[period] = _joined(section.flow, <lanes*>scratch.outflow, case.periods, period)
     distance = warp_rows(&case.warping, section.natural_flow, flow, <lanes*>scratch.row, NULL)
     if tables != NULL:
         tables[abi.CEHHO_SECTION_DISTANCE][index] = distance

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY
 
 from cehho_core.cascade cimport Score, score_levels
 from cehho_core.lanes cimport (
-    LANE_COUNT, MAX_LANES, absolute, all_at_most, clipped, if_less, lane, lanes, spread, store, transpose,
+    LANE_COUNT, MAX_LANES, absolute, all_between, if_less, lane, lanes, prefetch, spread, store, transpose,
 )
 from cehho_core.model cimport Case, Scratch, level_count
 from cehho_core.paths cimport Batch
@@ -32,19 +32,22 @@ cdef inline Score _score_block(
     const Case* case, Scratch* scratch, const double** rows, bint within_bounds
 ) noexcept nogil:
     cdef lanes* levels = <lanes*>scratch.levels
-    cdef lanes level, strayed = spread(0), infinity = spread(INFINITY)
+    cdef const double* following = rows[LANE_COUNT - 1] + case.dimension
+    cdef lanes size, infinity = spread(INFINITY)
     cdef size_t entry
     cdef Score score
     transpose(rows, case.dimension, case.places, levels)
     if not within_bounds:
+        within_bounds = True
         for entry in range(case.dimension):
-            level = levels[case.places[entry]]
-            strayed += absolute(level - clipped(level, spread(case.lower[entry]), spread(case.upper[entry])))
-    score = score_levels(case, scratch, all_at_most(strayed, spread(0)), NULL)
-    # `strayed` is finite only if every entry is.
-    score.fitness = if_less(strayed, infinity, score.fitness, infinity)
-    score.objective = if_less(strayed, infinity, score.objective, infinity)
-    score.violation = if_less(strayed, infinity, score.violation, infinity)
+            within_bounds &= all_between(levels[case.places[entry]], case.lower[entry], case.upper[entry])
+            prefetch(following + entry * LANE_COUNT)  # such rows come from one table, often a large one
+    score = score_levels(case, scratch, within_bounds, NULL)
+    for entry in range(0 if within_bounds else case.dimension):
+        size = absolute(levels[case.places[entry]])
+        score.fitness = if_less(size, infinity, score.fitness, infinity)
+        score.objective = if_less(size, infinity, score.objective, infinity)
+        score.violation = if_less(size, infinity, score.violation, infinity)
     return score
 
 

@@ -57,13 +57,16 @@ PRIMITIVE lanes if_less(lanes a, lanes b, lanes yes, lanes no) {
 #endif
 }
 
-PRIMITIVE int all_at_most(lanes a, lanes b) {
+PRIMITIVE int all_between(lanes value, double low, double high) {
 #if LANE_COUNT == 8
-    return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ) == 0xff;
+    __mmask8 above = _mm512_cmp_pd_mask(value, spread(low), _CMP_GE_OQ);
+    return _mm512_mask_cmp_pd_mask(above, value, spread(high), _CMP_LE_OQ) == 0xff;
 #elif defined(X86)
-    return X86(movemask)((lanes)(a <= b)) == (1 << LANE_COUNT) - 1;
+    return X86(movemask)(X86(and)((lanes)(value >= low), (lanes)(value <= high))) == (1 << LANE_COUNT) - 1;
 #else
-    return lane(a, 0) <= lane(b, 0) && lane(a, LANE_COUNT - 1) <= lane(b, LANE_COUNT - 1);
+    int all = 1;
+    for (int index = 0; index < LANE_COUNT; index++) all &= (low <= lane(value, index)) & (lane(value, index) <= high);
+    return all;
 #endif
 }
 

@@ -24,12 +24,14 @@ cdef extern from "lanes.h" nogil:
     lanes from_bits(words bits)
 
     lanes if_less(lanes a, lanes b, lanes yes, lanes no)
-    bint all_at_most(lanes a, lanes b)
+    bint all_between(lanes value, double low, double high)  # false for a NaN
     # Both give b if either is NaN.
     lanes minimum(lanes a, lanes b)
     lanes maximum(lanes a, lanes b)
     lanes absolute(lanes value)
     lanes root(lanes value)
+
+    void prefetch "__builtin_prefetch"(const void* address)  # of any address
 
 
 cdef enum:

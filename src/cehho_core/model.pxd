@@ -1,5 +1,5 @@
 """A checked case, laid out for evaluation. Series have one value a period."""
-from cehho_core.arena cimport Arena, doubles, product
+from cehho_core.arena cimport Arena, doubles, indices, product
 from cehho_core.curve cimport Curve
 from cehho_core.dtw cimport Warping, row_length
 
@@ -32,6 +32,9 @@ cdef struct Reservoir:
     double* power_max  # MW
     double* power_floor  # MW, the higher of the least and the guaranteed power
     bint has_power_floor
+    # m3/s: between these no outflow or power limit can break (safe_range.pxd)
+    double* safe_min
+    double* safe_max
 
 
 cdef struct Section:
@@ -66,6 +69,7 @@ cdef struct Scratch:
     double* outflow  # [reservoirs][periods]
     double* storage  # [periods + 1], of the reservoir in hand
     double* series  # [periods]: a tailwater or a section's flow
+    size_t* suspects  # [periods], plain indices: those whose outflow has left its safe range in some lane
     double* row  # of the warping
     bint has_fixed_levels  # they are filled in on first use, so unused scratch takes no real memory
 
@@ -79,5 +83,6 @@ cdef inline void allocate_scratch(Scratch* scratch, const Case* case, size_t wid
     scratch.outflow = doubles(arena, product(case.reservoir_count * case.periods, width))
     scratch.storage = doubles(arena, product(case.periods + 1, width))
     scratch.series = doubles(arena, product(case.periods, width))
+    scratch.suspects = indices(arena, case.periods)
     scratch.row = doubles(arena, product(row_length(&case.warping), width))
     scratch.has_fixed_levels = False

@@ -6,6 +6,7 @@ from cehho_core.abi cimport CEHHO_OK, cehho_error
 from cehho_core.arena cimport Arena, allocate, doubles, duplicate, indices, release
 from cehho_core.c_api.draft cimport Draft, Points, ReservoirDraft, SectionDraft, Values, setting, value_at
 from cehho_core.c_api.failure cimport NO_PERIOD, conclude, fail
+from cehho_core.c_api.safe_range cimport find_safe_ranges
 from cehho_core.c_api.validation cimport validate
 from cehho_core.curve cimport ABSENT, Curve, build_curve, look_up
 from cehho_core.dtw cimport plan_warping
@@ -65,6 +66,8 @@ cdef void _lay_out(Case* case, const Draft* draft, Arena* arena) noexcept nogil:
         _lay_out_section(case.sections + index, draft.sections + index, case.periods, arena)
     _link(case, draft, arena)
     _choose_variables(case, draft, arena)
+    for index in range(0 if arena.failed else case.reservoir_count):
+        find_safe_ranges(case, index, &draft.reservoirs[index].curves[abi.CEHHO_TAILWATER_CURVE])
 
 
 cdef void _lay_out_reservoir(
@@ -82,6 +85,8 @@ cdef void _lay_out_reservoir(
     reservoir.power_floor = _series(draft, abi.CEHHO_POWER_MIN, periods, arena)
     reservoir.storage_min = doubles(arena, periods)
     reservoir.storage_max = doubles(arena, periods)
+    reservoir.safe_min = doubles(arena, periods)
+    reservoir.safe_max = doubles(arena, periods)
     reservoir.backwater = setting(draft, abi.CEHHO_BACKWATER, 0) != 0
     reservoir.downstream = draft.downstream
     reservoir.head_loss = setting(draft, abi.CEHHO_HEAD_LOSS, 0)

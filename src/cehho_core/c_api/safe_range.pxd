@@ -1,0 +1,83 @@
+"""For each period, outflows that break no outflow or power limit at any levels within their limits.
+
+Most outflows in a search lie in this range, and the evaluator then skips the tailwater and the power.
+A range may be narrower than the truth, or empty. It must never be wider.
+"""
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY, fabs
+
+from cehho_core.c_api.draft cimport Points
+from cehho_core.curve cimport look_up, segment_slope
+from cehho_core.model cimport Case, Reservoir
+from cehho_core.plant cimport net_head, output
+
+
+cdef enum:
+    FIRST_TOP = 1 << 20  # m3/s, above any river's flood
+
+
+cdef struct WorstCase:
+    const Reservoir* reservoir
+    size_t period
+    double[2] levels  # m, the lowest at the period's two ends
+    double[2] pool  # m, the highest downstream
+    double tail_error  # m, more than rounding can put on the tailwater
+
+
+cdef inline void find_safe_ranges(Case* case, size_t index, const Points* tailwater) noexcept nogil:
+    cdef Reservoir* reservoir = case.reservoirs + index
+    cdef WorstCase worst
+    cdef size_t period, end
+    worst.reservoir = reservoir
+    worst.tail_error = _tail_error(tailwater)
+    for period in range(case.periods):
+        reservoir.safe_min[period] = reservoir.outflow_min[period]
+        reservoir.safe_max[period] = min(reservoir.outflow_max[period], DBL_MAX)
+        if reservoir.power_floor[period] > 0:
+            worst.period = period
+            for end in range(2):
+                worst.levels[end] = _limit(case, index, period + end, reservoir.level_min)
+                worst.pool[end] = _limit(
+                    case, reservoir.downstream, period + end, case.reservoirs[reservoir.downstream].level_max
+                )
+            _narrow(&worst, reservoir.safe_min + period, reservoir.safe_max + period)
+
+
+cdef inline double _limit(const Case* case, size_t index, size_t boundary, const double* limits) noexcept nogil:
+    if 0 < boundary < case.periods:
+        return limits[boundary - 1]
+    return case.fixed_levels[index * (case.periods + 1) + boundary]
+
+
+cdef inline double _tail_error(const Points* curve) noexcept nogil:
+    """Infinite for a tailwater that falls anywhere, since a flow's then bounds no smaller flow's."""
+    cdef double size = 0, slope
+    cdef size_t k
+    for k in range(1, curve.count):
+        slope = segment_slope(curve.x, curve.y, k - 1)
+        if slope < 0:
+            return INFINITY
+        size = max(size, fabs(curve.y[k]) + slope * (FIRST_TOP + fabs(curve.x[0]) + fabs(curve.x[k])))
+    return 1e-12 * size
+
+
+cdef inline void _narrow(const WorstCase* worst, double* low, double* high) noexcept nogil:
+    """Cut a range down to outflows that make the least power."""
+    cdef double top = min(high[0], <double>FIRST_TOP), bottom = _least_safe(worst, top)
+    cdef int _
+    while bottom > top > 1:  # a flood can drown the head
+        top /= 2
+        bottom = _least_safe(worst, top)
+    for _ in range(3 if bottom <= top else 0):  # a smaller flow has more head, and so safe flows below it
+        bottom = min(bottom, _least_safe(worst, bottom))
+    low[0], high[0] = max(low[0], bottom), top
+
+
+cdef inline double _least_safe(const WorstCase* worst, double top) noexcept nogil:
+    """Every outflow from this one up to `top` makes the least power. Infinite if that is not sure of any."""
+    cdef const Reservoir* reservoir = worst.reservoir
+    cdef double floor = reservoir.power_floor[worst.period], tail, rate, flow
+    look_up(&reservoir.tailwater, &top, &tail, 1)
+    rate = reservoir.rate_per_head * net_head(reservoir, worst.levels, worst.pool, tail + worst.tail_error)
+    flow = floor / rate * (1 + 1e-9)
+    return flow if rate > 0 and output(reservoir, worst.period, rate, flow) >= floor else INFINITY

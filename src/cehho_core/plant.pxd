@@ -1,9 +1,11 @@
-"""A power plant's formulas [6-7]. Each rises or falls steadily with each argument, also as rounded."""
+"""A power plant's formulas. Each rises or falls steadily with each argument, also as rounded."""
 from cehho_core.lanes cimport lanes, maximum, minimum, positive_part, spread
 from cehho_core.model cimport Reservoir
 
 
-cdef inline lanes net_head(const Reservoir* reservoir, const lanes* levels, const lanes* pool, lanes tail) noexcept nogil:
+cdef inline lanes net_head(
+    const Reservoir* reservoir, const lanes* levels, const lanes* pool, lanes tail
+) noexcept nogil:
     """`levels` and `pool` hold this and the next reservoir's levels at a period's two ends."""
     if reservoir.backwater:
         tail = maximum((pool[0] + pool[1]) * 0.5, tail)

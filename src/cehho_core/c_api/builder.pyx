@@ -10,7 +10,7 @@ from cehho_core.abi cimport CEHHO_BAD_ARGUMENT, CEHHO_NULL_POINTER, CEHHO_OK, ce
 from cehho_core.arena cimport Arena, allocate, duplicate, product, release
 from cehho_core.c_api.draft cimport (
     CURVE_KEYS, LABEL_SIZE, RESERVOIR_KEYS, SECTION_KEYS, Draft, Points, ReservoirDraft, SectionDraft, Values,
-    curve_key_name, reservoir_key_name, section_key_name,
+    curve_key_name, reservoir_key_name, section_key_name, slot,
 )
 from cehho_core.c_api.failure cimport NO_PERIOD, conclude, fail
 
@@ -73,9 +73,11 @@ cdef public int cehho_builder_name_section(Draft* draft, size_t section, const c
 cdef public int cehho_builder_set_reservoir(
     Draft* draft, size_t reservoir, int key, const double* values, size_t count
 ) noexcept nogil:
-    if _has_reservoir(draft, reservoir) and _within(draft, key, RESERVOIR_KEYS, "reservoir key"):
+    if _has_reservoir(draft, reservoir) and _within(
+        draft, key, abi.CEHHO_LOCAL_INFLOW, RESERVOIR_KEYS, "reservoir key"
+    ):
         _set(
-            draft, &draft.reservoirs[reservoir].values[key], values, count, key < abi.CEHHO_LEVEL_START,
+            draft, &draft.reservoirs[reservoir].values[slot(key)], values, count, key < abi.CEHHO_LEVEL_START,
             draft.reservoirs[reservoir].label, reservoir_key_name(key),
         )
     return _status(draft)
@@ -84,9 +86,9 @@ cdef public int cehho_builder_set_reservoir(
 cdef public int cehho_builder_set_section(
     Draft* draft, size_t section, int key, const double* values, size_t count
 ) noexcept nogil:
-    if _has_section(draft, section) and _within(draft, key, SECTION_KEYS, "section key"):
+    if _has_section(draft, section) and _within(draft, key, abi.CEHHO_NATURAL_FLOW, SECTION_KEYS, "section key"):
         _set(
-            draft, &draft.sections[section].values[key], values, count, key != abi.CEHHO_WEIGHT,
+            draft, &draft.sections[section].values[slot(key)], values, count, key != abi.CEHHO_WEIGHT,
             draft.sections[section].label, section_key_name(key),
         )
     return _status(draft)
@@ -97,9 +99,9 @@ cdef public int cehho_builder_set_curve(
 ) noexcept nogil:
     cdef Points* points
     cdef const char* label
-    if not (_has_reservoir(draft, reservoir) and _within(draft, key, CURVE_KEYS, "curve key")):
+    if not (_has_reservoir(draft, reservoir) and _within(draft, key, abi.CEHHO_STORAGE_CURVE, CURVE_KEYS, "curve key")):
         return _status(draft)
-    points, label = &draft.reservoirs[reservoir].curves[key], draft.reservoirs[reservoir].label
+    points, label = &draft.reservoirs[reservoir].curves[slot(key)], draft.reservoirs[reservoir].label
     if count < 2:
         draft.status = fail(
             &draft.error, CEHHO_BAD_ARGUMENT, NO_PERIOD, "%s: %s needs at least two points, not %zu",
@@ -133,7 +135,7 @@ cdef public int cehho_builder_set_below(
 
 
 cdef public int cehho_builder_set_objective(Draft* draft, ptrdiff_t band, int cost, double penalty) noexcept nogil:
-    if _status(draft) == CEHHO_OK and _within(draft, cost, 2, "cost"):
+    if _status(draft) == CEHHO_OK and _within(draft, cost, 0, 2, "cost"):
         draft.band, draft.cost, draft.penalty = band, cost, penalty
     return _status(draft)
 
@@ -143,20 +145,20 @@ cdef int _status(const Draft* draft) noexcept nogil:
 
 
 cdef bint _has_reservoir(Draft* draft, size_t index) noexcept nogil:
-    return _status(draft) == CEHHO_OK and _within(draft, index, draft.reservoir_count, "reservoir")
+    return _status(draft) == CEHHO_OK and _within(draft, index, 0, draft.reservoir_count, "reservoir")
 
 
 cdef bint _has_section(Draft* draft, size_t index) noexcept nogil:
-    return _status(draft) == CEHHO_OK and _within(draft, index, draft.section_count, "section")
+    return _status(draft) == CEHHO_OK and _within(draft, index, 0, draft.section_count, "section")
 
 
-cdef bint _within(Draft* draft, size_t index, size_t count, const char* what) noexcept nogil:
-    if index >= count:
+cdef bint _within(Draft* draft, size_t index, size_t first, size_t count, const char* what) noexcept nogil:
+    if not first <= index < first + count:
         draft.status = fail(
-            &draft.error, CEHHO_BAD_ARGUMENT, NO_PERIOD, "there is no %s %td: the last is %zu",
-            what, <ptrdiff_t>index, count - 1,
+            &draft.error, CEHHO_BAD_ARGUMENT, NO_PERIOD, "there is no %s %td: they run from %zu to %zu",
+            what, <ptrdiff_t>index, first, first + count - 1,
         )
-    return index < count
+    return draft.status == CEHHO_OK
 
 
 cdef void _name(Draft* draft, char* label, const char* kind, const char* name) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.string cimport strlen
 from cehho_core cimport abi
 from cehho_core.abi cimport CEHHO_OK, cehho_error
 from cehho_core.arena cimport Arena, allocate, doubles, duplicate, indices, release
-from cehho_core.c_api.draft cimport Draft, Points, ReservoirDraft, SectionDraft, Values, setting, value_at
+from cehho_core.c_api.draft cimport Draft, Points, ReservoirDraft, SectionDraft, Values, setting, slot, value_at
 from cehho_core.c_api.failure cimport NO_PERIOD, conclude, fail
 from cehho_core.c_api.safe_range cimport find_safe_ranges
 from cehho_core.c_api.validation cimport validate
@@ -67,7 +67,7 @@ cdef void _lay_out(Case* case, const Draft* draft, Arena* arena) noexcept nogil:
     _link(case, draft, arena)
     _choose_variables(case, draft, arena)
     for index in range(0 if arena.failed else case.reservoir_count):
-        find_safe_ranges(case, index, &draft.reservoirs[index].curves[abi.CEHHO_TAILWATER_CURVE])
+        find_safe_ranges(case, index, &draft.reservoirs[index].curves[slot(abi.CEHHO_TAILWATER_CURVE)])
 
 
 cdef void _lay_out_reservoir(
@@ -91,8 +91,8 @@ cdef void _lay_out_reservoir(
     reservoir.downstream = draft.downstream
     reservoir.head_loss = setting(draft, abi.CEHHO_HEAD_LOSS, 0)
     reservoir.rate_per_head = setting(draft, abi.CEHHO_OUTPUT_COEFFICIENT, 0) / 1000
-    _curve(&reservoir.storage, &draft.curves[abi.CEHHO_STORAGE_CURVE], arena)
-    _curve(&reservoir.tailwater, &draft.curves[abi.CEHHO_TAILWATER_CURVE], arena)
+    _curve(&reservoir.storage, &draft.curves[slot(abi.CEHHO_STORAGE_CURVE)], arena)
+    _curve(&reservoir.tailwater, &draft.curves[slot(abi.CEHHO_TAILWATER_CURVE)], arena)
     if arena.failed:
         return
     for period in range(periods):
@@ -123,16 +123,16 @@ cdef void _curve(Curve* curve, const Points* points, Arena* arena) noexcept nogi
 
 
 cdef void _lay_out_section(Section* section, const SectionDraft* draft, size_t periods, Arena* arena) noexcept nogil:
-    cdef const Values* values = &draft.values[0]
+    cdef const Values* values = &draft.values[slot(0)]
     cdef size_t period
-    section.weight = value_at(values + abi.CEHHO_WEIGHT, 0, 1)
+    section.weight = value_at(values + slot(abi.CEHHO_WEIGHT), 0, 1)
     section.natural_flow = doubles(arena, periods)
     section.flow.local = doubles(arena, periods)
     section.flow.sources = <size_t*>duplicate(arena, draft.below, draft.below_count, sizeof(size_t))
     section.flow.source_count = draft.below_count
     for period in range(0 if arena.failed else periods):
-        section.natural_flow[period] = value_at(values + abi.CEHHO_NATURAL_FLOW, period, 0)
-        section.flow.local[period] = value_at(values + abi.CEHHO_SECTION_INFLOW, period, 0)
+        section.natural_flow[period] = value_at(values + slot(abi.CEHHO_NATURAL_FLOW), period, 0)
+        section.flow.local[period] = value_at(values + slot(abi.CEHHO_SECTION_INFLOW), period, 0)
 
 
 cdef void _link(Case* case, const Draft* draft, Arena* arena) noexcept nogil:

@@ -57,6 +57,11 @@ cdef struct Draft "cehho_builder":
     double penalty
 
 
+cdef inline size_t slot(int key) noexcept nogil:
+    """Each family of keys has a hundred of its own, so that one cannot pass for another."""
+    return key % 100
+
+
 cdef inline double value_at(const Values* values, size_t period, double default) noexcept nogil:
     return default if values.count == 0 else values.data[period if values.count > 1 else 0]
 
@@ -67,7 +72,7 @@ cdef inline bint is_upper_limit(int key) noexcept nogil:
 
 
 cdef inline bint has(const ReservoirDraft* reservoir, int key) noexcept nogil:
-    return reservoir.values[key].count > 0
+    return reservoir.values[slot(key)].count > 0
 
 
 cdef inline double setting(const ReservoirDraft* reservoir, int key, size_t period) noexcept nogil:
@@ -76,7 +81,7 @@ cdef inline double setting(const ReservoirDraft* reservoir, int key, size_t peri
         key = abi.CEHHO_LEVEL
     elif key == abi.CEHHO_LEVEL_END and not has(reservoir, key):
         key = abi.CEHHO_LEVEL_START
-    return value_at(&reservoir.values[key], period, INFINITY if is_upper_limit(key) else 0)
+    return value_at(&reservoir.values[slot(key)], period, INFINITY if is_upper_limit(key) else 0)
 
 
 cdef inline bint is_level_key(int key) noexcept nogil:
@@ -90,14 +95,14 @@ cdef inline const char* reservoir_key_name(int key) noexcept nogil:
         "power_max", "guaranteed_power", "level_start", "level_end", "level", "output_coefficient",
         "head_loss", "backwater",
     ]
-    return names[key]
+    return names[slot(key)]
 
 
 cdef inline const char* curve_key_name(int key) noexcept nogil:
     cdef Text[CURVE_KEYS] names = ["storage", "tailwater"]
-    return names[key]
+    return names[slot(key)]
 
 
 cdef inline const char* section_key_name(int key) noexcept nogil:
     cdef Text[SECTION_KEYS] names = ["natural_flow", "inflow", "weight"]
-    return names[key]
+    return names[slot(key)]

@@ -6,7 +6,7 @@ from cehho_core cimport abi
 from cehho_core.abi cimport CEHHO_BAD_CASE, CEHHO_OK, cehho_error
 from cehho_core.c_api.draft cimport (
     RESERVOIR_KEYS, SECTION_KEYS, Draft, Points, ReservoirDraft, SectionDraft, Values, curve_key_name, has,
-    is_level_key, is_upper_limit, reservoir_key_name, section_key_name, setting,
+    is_level_key, is_upper_limit, reservoir_key_name, section_key_name, setting, slot,
 )
 from cehho_core.c_api.failure cimport NO_PERIOD, fail
 from cehho_core.curve cimport segment_slope
@@ -44,12 +44,13 @@ cdef inline int _check_values(
 cdef inline int _check_reservoir(const ReservoirDraft* reservoir, size_t periods, cehho_error* error) noexcept nogil:
     cdef int key, status = CEHHO_OK
     cdef bint signed_key
-    for key in range(RESERVOIR_KEYS):
+    for key in range(abi.CEHHO_LOCAL_INFLOW, abi.CEHHO_LOCAL_INFLOW + RESERVOIR_KEYS):
         signed_key = is_level_key(key) or key in (
             abi.CEHHO_LEVEL, abi.CEHHO_LOCAL_INFLOW, abi.CEHHO_OUTFLOW_MIN, abi.CEHHO_OUTFLOW_MAX
         )
         status = status or _check_values(
-            reservoir.values[key], signed_key, is_upper_limit(key), reservoir.label, reservoir_key_name(key), error
+            reservoir.values[slot(key)], signed_key, is_upper_limit(key), reservoir.label, reservoir_key_name(key),
+            error,
         )
     return (
         status
@@ -69,8 +70,9 @@ cdef inline int _check_reservoir(const ReservoirDraft* reservoir, size_t periods
 cdef inline int _check_kind(const ReservoirDraft* reservoir, cehho_error* error) noexcept nogil:
     """A reservoir has a storage curve and level keys. A run-of-river plant has neither."""
     cdef int key
-    cdef int status = _check_presence(reservoir, reservoir.curves[abi.CEHHO_STORAGE_CURVE].count > 0, "storage", error)
-    for key in range(RESERVOIR_KEYS):
+    cdef bint stores = reservoir.curves[slot(abi.CEHHO_STORAGE_CURVE)].count > 0
+    cdef int status = _check_presence(reservoir, stores, "storage", error)
+    for key in range(abi.CEHHO_LOCAL_INFLOW, abi.CEHHO_LOCAL_INFLOW + RESERVOIR_KEYS):
         if is_level_key(key) and (key != abi.CEHHO_LEVEL_END or has(reservoir, key)):
             status = status or _check_presence(reservoir, has(reservoir, key), reservoir_key_name(key), error)
     return status
@@ -92,7 +94,7 @@ cdef inline int _check_presence(
 cdef inline int _check_curve(
     const ReservoirDraft* reservoir, int key, const char* x_name, const char* y_name, cehho_error* error
 ) noexcept nogil:
-    cdef const Points* points = &reservoir.curves[key]
+    cdef const Points* points = &reservoir.curves[slot(key)]
     cdef const double* x = points.x
     cdef const double* y = points.y
     cdef size_t k
@@ -134,7 +136,7 @@ cdef inline int _check_level_range(
     const ReservoirDraft* reservoir, size_t periods, cehho_error* error
 ) noexcept nogil:
     """The start lies in the range that the limits ever allow, and there each level has its own volume."""
-    cdef const Points* curve = &reservoir.curves[abi.CEHHO_STORAGE_CURVE]
+    cdef const Points* curve = &reservoir.curves[slot(abi.CEHHO_STORAGE_CURVE)]
     cdef double lowest = INFINITY, highest = -INFINITY, start = setting(reservoir, abi.CEHHO_LEVEL_START, 0)
     cdef size_t period, k
     cdef bint in_use
@@ -167,13 +169,13 @@ cdef inline int _check_plant(const ReservoirDraft* reservoir, size_t periods, ce
     if backwater == 1 and not reservoir.drains:
         return fail(error, CEHHO_BAD_CASE, NO_PERIOD, "%s: backwater needs a reservoir downstream", reservoir.label)
     if has(reservoir, abi.CEHHO_OUTPUT_COEFFICIENT):
-        if reservoir.curves[abi.CEHHO_TAILWATER_CURVE].count > 0:
+        if reservoir.curves[slot(abi.CEHHO_TAILWATER_CURVE)].count > 0:
             return CEHHO_OK
         return fail(
             error, CEHHO_BAD_CASE, NO_PERIOD, "%s: tailwater is missing, and a plant (output_coefficient) needs one",
             reservoir.label,
         )
-    for key in range(RESERVOIR_KEYS):
+    for key in range(abi.CEHHO_LOCAL_INFLOW, abi.CEHHO_LOCAL_INFLOW + RESERVOIR_KEYS):
         for period in range(periods if key in (abi.CEHHO_POWER_MIN, abi.CEHHO_GUARANTEED_POWER) else 0):
             if setting(reservoir, key, period) > 0:
                 return fail(
@@ -186,7 +188,7 @@ cdef inline int _check_plant(const ReservoirDraft* reservoir, size_t periods, ce
 cdef inline int _check_section(const Draft* draft, const SectionDraft* section, cehho_error* error) noexcept nogil:
     cdef int key, status = CEHHO_OK
     cdef size_t k, earlier
-    if section.values[abi.CEHHO_NATURAL_FLOW].count == 0:
+    if section.values[slot(abi.CEHHO_NATURAL_FLOW)].count == 0:
         return fail(error, CEHHO_BAD_CASE, NO_PERIOD, "%s: natural_flow is missing", section.label)
     if section.below_count == 0:
         return fail(error, CEHHO_BAD_CASE, NO_PERIOD, "%s: below must name at least one reservoir", section.label)
@@ -197,8 +199,8 @@ cdef inline int _check_section(const Draft* draft, const SectionDraft* section, 
                     error, CEHHO_BAD_CASE, NO_PERIOD, "%s: below names %s twice",
                     section.label, draft.reservoirs[section.below[k]].label,
                 )
-    for key in range(SECTION_KEYS):
+    for key in range(abi.CEHHO_NATURAL_FLOW, abi.CEHHO_NATURAL_FLOW + SECTION_KEYS):
         status = status or _check_values(
-            section.values[key], key != abi.CEHHO_WEIGHT, False, section.label, section_key_name(key), error
+            section.values[slot(key)], key != abi.CEHHO_WEIGHT, False, section.label, section_key_name(key), error
         )
     return status

@@ -2,9 +2,12 @@
  *
  * Units      m, m3, m3/s, MW, s. Energy is in GWh.
  * Arrays     Indices count from 0, and tables are row-major. Input is never changed or kept.
+ *            Messages count periods and reservoirs from 0, and a curve's points from 1.
  * Failure    A function that returns int returns a status, CEHHO_OK (0) on success. One that takes a
  *            cehho_error also says there what went wrong; pass NULL to do without. On failure a new
- *            handle is set to NULL, and a single number to NaN. The library never prints or exits.
+ *            handle is set to NULL and a single number to NaN; output arrays are unspecified.
+ *            The library never prints or exits.
+ * Callbacks  They run on the calling thread, and must return: a longjmp or a throw would leak memory.
  * Threads    Any number of threads may share a handle that they pass as const. The other handles
  *            belong to one thread at a time.
  * Growth     Later versions add functions and constants. Those here keep their meaning, and the two
@@ -21,6 +24,9 @@ extern "C" {
 #endif
 
 #define CEHHO_VERSION "0.1.0"
+#define CEHHO_VERSION_MAJOR 0
+#define CEHHO_VERSION_MINOR 1
+#define CEHHO_VERSION_PATCH 0
 
 /* A schedule is feasible if its violation is at most this. */
 #define CEHHO_FEASIBILITY_TOLERANCE 1e-6
@@ -30,9 +36,9 @@ extern "C" {
 enum cehho_status {
     CEHHO_OK = 0,
     CEHHO_NULL_POINTER = 1,
-    CEHHO_BAD_ARGUMENT = 2,     /* a size, index or constant out of range */
-    CEHHO_NOT_FINITE = 3,       /* NaN or infinity in a series or a schedule */
-    CEHHO_BAD_CASE = 4,         /* the case's data make no sense */
+    CEHHO_BAD_ARGUMENT = 2,     /* a size, index, constant or bound out of range */
+    CEHHO_NOT_FINITE = 3,       /* NaN or infinity in a series to warp, or in levels to simulate */
+    CEHHO_BAD_CASE = 4,         /* the case's data make no sense, or are not finite */
     CEHHO_OUT_OF_MEMORY = 5,
     CEHHO_OVERFLOW = 6,         /* the answer does not fit a double */
     CEHHO_OBJECTIVE_FAILED = 7, /* the caller's objective returned non-zero */
@@ -86,33 +92,33 @@ typedef struct cehho_case cehho_case;
 
 /* A series takes one value a period, or one for all. Defaults are in brackets. */
 enum cehho_reservoir_key {
-    CEHHO_LOCAL_INFLOW = 0,        /* series, m3/s, may be negative [0] */
-    CEHHO_LEVEL_MIN = 1,           /* series, m, at the end of each period */
-    CEHHO_LEVEL_MAX = 2,           /* series, m, at the end of each period */
-    CEHHO_OUTFLOW_MIN = 3,         /* series, m3/s [0] */
-    CEHHO_OUTFLOW_MAX = 4,         /* series, m3/s [INFINITY] */
-    CEHHO_TURBINE_FLOW_MAX = 5,    /* series, m3/s [INFINITY] */
-    CEHHO_POWER_MIN = 6,           /* series, MW [0] */
-    CEHHO_POWER_MAX = 7,           /* series, MW [INFINITY] */
-    CEHHO_GUARANTEED_POWER = 8,    /* series, MW [0] */
-    CEHHO_LEVEL_START = 9,         /* m */
-    CEHHO_LEVEL_END = 10,          /* m [the start level] */
-    CEHHO_LEVEL = 11,              /* m: a run-of-river plant, with no storage curve or other level key */
-    CEHHO_OUTPUT_COEFFICIENT = 12, /* kW per m3/s and m of head [no plant] */
-    CEHHO_HEAD_LOSS = 13,          /* m [0] */
-    CEHHO_BACKWATER = 14           /* 1 if the pool downstream can raise the tailwater [0] */
+    CEHHO_LOCAL_INFLOW = 100,       /* series, m3/s, may be negative [0] */
+    CEHHO_LEVEL_MIN = 101,          /* series, m, at the end of each period */
+    CEHHO_LEVEL_MAX = 102,          /* series, m, at the end of each period */
+    CEHHO_OUTFLOW_MIN = 103,        /* series, m3/s [0] */
+    CEHHO_OUTFLOW_MAX = 104,        /* series, m3/s [INFINITY] */
+    CEHHO_TURBINE_FLOW_MAX = 105,   /* series, m3/s [INFINITY] */
+    CEHHO_POWER_MIN = 106,          /* series, MW [0] */
+    CEHHO_POWER_MAX = 107,          /* series, MW [INFINITY] */
+    CEHHO_GUARANTEED_POWER = 108,   /* series, MW [0] */
+    CEHHO_LEVEL_START = 109,        /* m */
+    CEHHO_LEVEL_END = 110,          /* m [the start level] */
+    CEHHO_LEVEL = 111,              /* m: a run-of-river plant, with no storage curve or other level key */
+    CEHHO_OUTPUT_COEFFICIENT = 112, /* kW per m3/s and m of head [no plant] */
+    CEHHO_HEAD_LOSS = 113,          /* m [0] */
+    CEHHO_BACKWATER = 114           /* 1 if the pool downstream can raise the tailwater [0] */
 };
 
 /* Curves are piecewise linear through two or more points, and continue their end segments. */
 enum cehho_curve_key {
-    CEHHO_STORAGE_CURVE = 0,  /* rising levels (m) to volumes (m3) */
-    CEHHO_TAILWATER_CURVE = 1 /* rising flows (m3/s) to levels (m); a plant needs one */
+    CEHHO_STORAGE_CURVE = 200,  /* rising levels (m) to volumes (m3) */
+    CEHHO_TAILWATER_CURVE = 201 /* rising flows (m3/s) to levels (m); a plant needs one */
 };
 
 enum cehho_section_key {
-    CEHHO_NATURAL_FLOW = 0,   /* series, m3/s */
-    CEHHO_SECTION_INFLOW = 1, /* series, m3/s, local [0] */
-    CEHHO_WEIGHT = 2          /* [1] */
+    CEHHO_NATURAL_FLOW = 300,   /* series, m3/s */
+    CEHHO_SECTION_INFLOW = 301, /* series, m3/s, local [0] */
+    CEHHO_WEIGHT = 302          /* [1] */
 };
 
 /* `seconds` holds the length of each period. */
@@ -218,7 +224,8 @@ int cehho_schedule_get(const cehho_schedule *schedule, int quantity, const doubl
 
 /* ---- Optimisation ------------------------------------------------------------------------------ */
 
-/* An algorithm and its settings. The same settings and problem always give the same bits. */
+/* An algorithm and its settings. Within one version, the same settings and problem give the same bits.
+ * A setter that refuses a value keeps the old one, and the refusal is not remembered. */
 typedef struct cehho_optimizer cehho_optimizer;
 
 enum cehho_algorithm {
@@ -257,6 +264,7 @@ int cehho_optimizer_set_evaluations(cehho_optimizer *optimizer, uint64_t evaluat
 int cehho_optimizer_set_population(cehho_optimizer *optimizer, size_t population);     /* >= 3 [30] */
 /* For CEHHO_CEHHO alone: a sum of strategies [all three]. */
 int cehho_optimizer_set_strategies(cehho_optimizer *optimizer, int strategies);
+/* `data` is kept for the callback. A NULL callback removes it. */
 int cehho_optimizer_set_progress(cehho_optimizer *optimizer, cehho_progress progress, void *data);
 
 /* Searches a case. x[n] receives the best feasible candidate seen. */

@@ -22,7 +22,7 @@ cdef inline void run_cehho(Swarm* swarm, int strategies) noexcept nogil:
 
 
 cdef inline bint _start_chaotically(Swarm* swarm) noexcept nogil:
-    """A skew tent map runs along each hawk's entries [22]."""
+    """A skew tent map runs along each hawk's entries [22-23]."""
     cdef const double* u
     cdef double* row
     cdef double chi, phi

@@ -1,4 +1,4 @@
-"""Harris hawks optimisation [11-21], and CEHHO's adaptive exploration [23-25]."""
+"""Harris hawks optimisation [11-21], and CEHHO's adaptive exploration [24-25]."""
 from libc.math cimport INFINITY, fabs, isfinite
 
 from cehho_core.arena cimport allocate, indices
@@ -118,7 +118,7 @@ cdef inline void _prepare_adaptation(Swarm* swarm, Hawks* hawks) noexcept nogil:
 
 
 cdef inline void _explore_adaptively(Swarm* swarm, const Hawks* hawks, size_t hawk) noexcept nogil:
-    """[23-25]: a poor hawk ranges widely, and a good one leans toward its own best."""
+    """[24-25]: a poor hawk ranges widely, and a good one leans toward its own best."""
     cdef const double* u = draw(&swarm.uniform, 3)
     cdef const double* other = swarm.current.rows[pick(u[0], swarm.size)]
     cdef const double* x = swarm.current.rows[hawk]

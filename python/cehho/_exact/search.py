@@ -1,0 +1,149 @@
+"""Best-first branch and bound over the warping paths and, for the power, levels and outflows."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from cehho._exact import branching
+from cehho._exact.box import Empty
+from cehho._exact.incumbent import Incumbent
+from cehho._exact.network import Network
+from cehho._exact.node import Node
+from cehho._exact.pricing import Market
+from cehho._exact.relaxation import Relaxation
+from cehho._exact.river import Integers
+from cehho._exact.scout import Scout
+
+QUEUE_BYTES = 250_000_000
+ROOT_WORK, NODE_WORK = 2e6, 3e5  # grid points over all arcs, in one survey
+NODE_ROUNDS = 6  # of prices
+
+
+class Search:
+    """Needs a feasible incumbent."""
+
+    def __init__(
+        self, network: Network, incumbent: Incumbent, root: Node, random: np.random.Generator
+    ) -> None:
+        self.network, self.incumbent, self.root = network, incumbent, root
+        self.scout = Scout(network, incumbent, root, random)
+        self._order = itertools.count()
+        self._queue = [(root.bound, next(self._order), root)]
+        self._bytes = root.bytes
+        self._current: Node | None = None
+        self._left = math.inf  # the least bound of the parts that were left without being proven empty
+        self.nodes = 0
+
+    @property
+    def bound(self) -> float:
+        """No feasible schedule has a lower objective."""
+        waiting = self._queue[0][0] if self._queue else math.inf
+        current = self._current.bound if self._current else math.inf
+        return min(self._left, waiting, current, self.incumbent.ceiling)
+
+    def run(self) -> None:
+        while self._queue and self._queue[0][0] < self.incumbent.target:
+            node = self._current = heapq.heappop(self._queue)[2]
+            self._bytes -= node.bytes
+            self.nodes += 1
+            with suppress(Empty):
+                parts = self._explore(node)
+                if not parts:
+                    self._left = min(self._left, node.bound)
+                for part in parts:
+                    self._enqueue(part)
+            self._current = None
+
+    def _enqueue(self, node: Node) -> None:
+        heapq.heappush(self._queue, (node.bound, next(self._order), node))
+        self._bytes += node.bytes
+        if self._bytes > QUEUE_BYTES and len(self._queue) > 2:
+            # Give up the less promising half. The bound can then rise no higher than theirs.
+            self._queue.sort()
+            self._left = min(self._left, self._queue[len(self._queue) // 2][0])
+            del self._queue[len(self._queue) // 2 :]
+            self._bytes = sum(each.bytes for _, _, each in self._queue)
+
+    def _explore(self, node: Node) -> list[Node]:
+        """Raise the node's bound and split it. No parts if it is settled or cannot be split. Raises Empty."""
+        incumbent = self.incumbent
+        market = self._bound_root(node) if node is self.root else self._bound(node)
+        if node.bound >= incumbent.target:
+            return []
+        paths = node.paths
+        if paths is not None:
+            value, parts = self._follow(node, paths)
+            node.bound = max(node.bound, value)
+            for part in parts:
+                part.bound = node.bound
+            return parts if node.bound < incumbent.target else []
+        assert market is not None
+        value, parts = self._follow(node, market.leading_paths)
+        if self.nodes % 2 == 0:
+            self.scout.borrow(market.leading_paths, 3)
+            for _ in range(2):
+                self.scout.wander()
+        # Along these paths the relaxation splits the gap: above it lies the power's share, below it theirs.
+        if parts and incumbent.target - value > value - node.bound:
+            return parts
+        return branching.by_path(node, market)
+
+    def _bound(self, node: Node) -> Market | None:
+        node.propagate(self.incumbent.clock)
+        if node.paths is None:
+            node.survey(self.incumbent, NODE_WORK)
+        if self._settled(node):
+            return None
+        market = self._market(node, NODE_WORK)
+        node.trade(market, self.incumbent, NODE_ROUNDS)
+        self._prune(node, market)
+        return market
+
+    def _bound_root(self, node: Node) -> Market | None:
+        """As `_bound`, but again and again while the gap shrinks, with the scout at work in between."""
+        incumbent, market, gap = self.incumbent, None, math.inf
+        while not self._settled(node) and incumbent.ceiling - node.bound < 0.7 * gap:
+            gap = incumbent.ceiling - node.bound
+            self.scout.follow(node.survey(incumbent, ROOT_WORK))
+        gap = math.inf
+        while not self._settled(node) and incumbent.ceiling - node.bound < 0.8 * gap:
+            gap = incumbent.ceiling - node.bound
+            market = self._market(node, ROOT_WORK / 2)
+            for _ in range(6):
+                promising = node.trade(market, incumbent, 5)
+                self.scout.follow(market.leading_paths)
+                if not promising:
+                    break
+            self._prune(node, market)
+        return market
+
+    def _settled(self, node: Node) -> bool:
+        """Whether surveys have nothing more to give."""
+        return node.bound >= self.incumbent.target or node.paths is not None
+
+    def _market(self, node: Node, work: float) -> Market:
+        spacings = [node.spacing(each, self.incumbent, work) for each in node.corridors]
+        return Market(self._relaxation(node), node.corridors, node.prices, self.incumbent.ceiling, spacings)
+
+    def _prune(self, node: Node, market: Market) -> None:
+        if node.bound < self.incumbent.target:
+            node.corridors = market.prune(self.incumbent.ceiling)
+            node.propagate(self.incumbent.clock)
+
+    def _relaxation(self, node: Node) -> Relaxation:
+        return Relaxation(self.network, node.box, node.cuts, self.incumbent.clock)
+
+    def _follow(self, node: Node, paths: Integers) -> tuple[float, list[Node]]:
+        """The node's bound along these paths, and its parts if the power is what keeps that low."""
+        relaxation = self._relaxation(node)
+        value, point = relaxation.solve(paths, self.incumbent.target, 2e-6)
+        node.cuts = relaxation.cuts
+        if point is None or value >= self.incumbent.target:
+            return value, []
+        self.scout.local.polish(self.incumbent.consider(point.level))
+        return value, branching.by_power(node, point)

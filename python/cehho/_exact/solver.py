@@ -1,0 +1,119 @@
+"""The stages of one run, in the order that leaves the most behind if the time runs out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from cehho._exact.box import Box, Empty, tighten, widest_box
+from cehho._exact.clock import Clock
+from cehho._exact.feasibility import settle_feasibility
+from cehho._exact.incumbent import RELATIVE_GAP, Incumbent, Trial
+from cehho._exact.local import LocalSearch
+from cehho._exact.network import Network
+from cehho._exact.node import Node
+from cehho._exact.paths import widest_band
+from cehho._exact.river import River
+from cehho._exact.search import ROOT_WORK, Search
+from cehho._exact.warping import pathless_bound
+
+# Sizes in reservoirs x periods.
+WINDOW_SIZE = 6_000  # local search takes a larger case window by window
+TREE_SIZE = 80_000  # a convex program over a larger case would take too much memory
+RESTARTS = 3  # of the search for the least violation, from random levels
+
+
+class Solver:
+    """Whenever `run` ends or is stopped, `incumbent` and `bound` hold."""
+
+    def __init__(self, river: River, clock: Clock, seed: int) -> None:
+        self.river, self.clock, self._random = river, clock, np.random.default_rng(seed)
+        self.incumbent = Incumbent(river, clock, river.level_min[:, :1])
+        self._size, self._band = river.inflow.size, widest_band(river)
+        # A search within part of the band finds schedules, but proves nothing.
+        self._whole_band = self._band == min(river.case.band, river.periods - 1)
+        self._bound = 0.0
+        self._source: Node | Search | None = None  # of a bound that is still rising
+
+    @property
+    def bound(self) -> float:
+        """No feasible schedule has a lower objective; infinite if there is none."""
+        rising = self._source.bound if self._source is not None and self._whole_band else 0.0
+        return min(max(self._bound, rising), self.incumbent.ceiling)
+
+    def run(self) -> None:
+        if not self.river.curves:
+            self._bound = math.inf  # there is no other schedule
+            return
+        try:
+            self._optimize()
+        except Empty:
+            self._bound = math.inf
+        if not self.incumbent.best.feasible:
+            self._violate_least()
+
+    def _optimize(self) -> None:
+        river, incumbent = self.river, self.incumbent
+        box = widest_box(river)
+        tighten(river, box, self.clock)
+        self._repair(incumbent.best)
+        if not self._whole_band:
+            self._bound = pathless_bound(river, box, self.clock)
+        network = Network(river, 0, river.periods) if self._size <= TREE_SIZE else None
+        if network is not None and not incumbent.best.feasible:
+            settle_feasibility(network, incumbent, box)
+        if self.bound >= incumbent.target or not incumbent.best.feasible:
+            return
+        self._lower_objective(network, box)
+
+    def _lower_objective(self, network: Network | None, box: Box) -> None:
+        incumbent = self.incumbent
+        root = self._source = Node.root(self.river, box, self._band)
+        if self._size > WINDOW_SIZE:
+            with suppress(Empty):
+                root.survey(incumbent, ROOT_WORK)
+                self._polish(passes=1 if network else 100)
+                root.survey(incumbent, ROOT_WORK)
+        if network is not None:
+            self._source = Search(network, incumbent, root, self._random)
+            self._source.run()
+
+    def _violate_least(self) -> None:
+        """The violation is not convex, so its search starts from several places."""
+        river = self.river
+        self._repair(self.incumbent.best)
+        self._repair(self.incumbent.consider(river.level_max))
+        for _ in range(RESTARTS if self._size <= WINDOW_SIZE else 0):
+            self._repair(self.incumbent.consider(self._random.uniform(river.level_min, river.level_max)))
+        self._polish(passes=1)
+
+    def _repair(self, trial: Trial) -> None:
+        before, shifted = math.inf, False
+        while not trial.feasible and trial.violation < 0.9 * before:
+            before = trial.violation
+            for local in self._windows(shifted):
+                trial = local.repair(trial)
+            shifted = not shifted
+            if self._size <= WINDOW_SIZE:
+                break
+
+    def _polish(self, passes: int) -> None:
+        for number in range(passes):
+            before = self.incumbent.best.objective
+            for local in self._windows(number % 2 == 1):
+                local.polish(self.incumbent.best)
+            if self.incumbent.best.objective > before * (1 - RELATIVE_GAP):
+                break
+
+    def _windows(self, shifted: bool) -> Iterator[LocalSearch]:
+        """Local searches that cover the horizon; the shifted ones straddle the others' ends."""
+        periods = self.river.periods
+        length = max(WINDOW_SIZE // len(self.river.inflow), 4)
+        for first in range(-(length // 2) if shifted else 0, periods, length):
+            self.clock.tick()
+            yield LocalSearch(
+                Network(self.river, max(first, 0), min(first + length, periods)), self.incumbent
+            )

@@ -9,6 +9,9 @@ from cehho._arguments import Floats
 from cehho._case import Case
 from cehho._schedule import Schedule
 
+# An objective this close to its bound has no gap: near zero, a share would only measure solver noise.
+ABSOLUTE_GAP = 1e-5
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
@@ -53,7 +56,8 @@ class Result:
         """The share of the objective that is not proven necessary; None without a bound or if infeasible."""
         if self.lower_bound is None or not self.feasible:
             return None
-        return max(1.0 - self.lower_bound / self.objective, 0.0) if self.objective > 0 else 0.0
+        open_gap = self.objective - self.lower_bound
+        return open_gap / self.objective if open_gap > ABSOLUTE_GAP else 0.0
 
     def __repr__(self) -> str:
         return (

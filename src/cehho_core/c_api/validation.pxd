@@ -135,7 +135,10 @@ cdef inline int _check_order(
 cdef inline int _check_level_range(
     const ReservoirDraft* reservoir, size_t periods, cehho_error* error
 ) noexcept nogil:
-    """The start lies in the range that the limits ever allow, and there each level has its own volume."""
+    """The start lies in the range that the limits ever allow.
+
+    Volume rises there and just beyond, since a broken level limit is measured in volume.
+    """
     cdef const Points* curve = &reservoir.curves[slot(abi.CEHHO_STORAGE_CURVE)]
     cdef double lowest = INFINITY, highest = -INFINITY, start = setting(reservoir, abi.CEHHO_LEVEL_START, 0)
     cdef size_t period, k
@@ -150,7 +153,7 @@ cdef inline int _check_level_range(
             reservoir.label, start, lowest, highest,
         )
     for k in range(1, curve.count):
-        in_use = (curve.x[k] > lowest or k == curve.count - 1) and (curve.x[k - 1] < highest or k == 1)
+        in_use = (curve.x[k] >= lowest or k == curve.count - 1) and (curve.x[k - 1] <= highest or k == 1)
         if curve.y[k] < curve.y[k - 1] or (in_use and curve.y[k] == curve.y[k - 1]):
             return fail(
                 error, CEHHO_BAD_CASE, NO_PERIOD,

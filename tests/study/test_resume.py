@@ -4,6 +4,8 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -196,3 +198,20 @@ def test_ctrl_c_stops_endless_runs_and_saves_none_of_them(tmp_path):
             assert "0 of 120 runs are saved" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+def test_of_studies_that_start_together_at_least_one_runs_and_none_repeats_a_run(tmp_path, calls):
+    case, together = cehho.load_case("jinsha"), threading.Barrier(3)
+
+    def start(folder):
+        together.wait()
+        return cehho.compare(case, "hho", out=folder, **QUICK)
+
+    with ThreadPoolExecutor(3) as threads:
+        for number in range(10):
+            errors = [
+                each.exception() for each in [threads.submit(start, tmp_path / str(number)) for _ in "abc"]
+            ]
+            assert None in errors
+            assert all("in use by another study" in str(error) for error in errors if error)
+    assert len(calls) == 10 * QUICK["trials"]

@@ -29,9 +29,10 @@ def test_statistics_worked_by_hand():
     assert (row.best_gap, row.median_gap) == (0.5, 0.75)
 
 
-def test_an_algorithm_without_a_feasible_run_has_no_objective_and_no_rank():
+def test_an_algorithm_without_a_feasible_run_has_no_objective_and_ranks_last():
     row = rows(bound=1.0, failed=[-1, -2], fine=[900, 901])["failed"]
-    assert {row.best, row.median, row.mean, row.worst, row.std, row.rank, row.median_gap} == {None}
+    assert {row.best, row.median, row.mean, row.worst, row.std, row.median_gap} == {None}
+    assert (row.rank, row.median_violation) == (2, 1.5)
 
 
 def test_one_lucky_run_does_not_lead():
@@ -45,8 +46,9 @@ def test_ties_share_a_rank_and_do_not_differ():
     assert (found["a"].p_value, found["b"].p_value) == (None, 1.0)
 
 
-def test_nothing_is_tested_where_nothing_is_feasible():
-    assert {(row.rank, row.p_value) for row in rows(a=[-1, -2], b=[-3, -4]).values()} == {(None, None)}
+def test_where_nothing_is_feasible_the_violation_decides():
+    found = rows(a=[-3, -4], b=[-1, -2])
+    assert [(row.rank, row.p_value) for row in found.values()] == [(2, pytest.approx(2 / 6)), (1, None)]
 
 
 def test_a_clean_split_of_four_against_four_has_the_textbook_p_value():
@@ -70,16 +72,16 @@ def test_the_p_value_is_scipys_with_infeasible_runs_last(first, second):
     assert found == rows(b=second, a=first)
 
 
-def test_mean_ranks_count_a_failure_as_last_and_skip_hopeless_cells():
-    cells = [rows(year=1, a=[1], b=[2], c=[3]), rows(year=2, a=[-1], b=[2], c=[-1])]
-    summary = [row for cell in (*cells, rows(year=3, a=[-1], b=[-1], c=[-1])) for row in cell.values()]
-    assert mean_ranks(by_cell(summary)) == [("b", 1.5), ("a", 2.0), ("c", 3.0)]
+def test_mean_ranks():
+    cells = [rows(year=1, a=[1], b=[2], c=[3]), rows(year=2, a=[-9], b=[2], c=[-1])]
+    summary = [row for cell in cells for row in cell.values()]
+    assert mean_ranks(by_cell(summary)) == [("b", 1.5), ("a", 2.0), ("c", 2.5)]
 
 
 def test_the_table_shows_failures_as_failures_and_names_as_text():
     settings = {"trials": 2, "evaluations": 5, "population": 5, "seed": 1}
     text = summary_text("\x1b[2J", settings, list(rows(bound=1.0, a=[2, 6], b=[-1, -1]).values()), [])
     words = [" ".join(line.split()) for line in text.splitlines()]
-    assert "a 1 2/2 2.000 4.000 4.000 6.000 2.828 500 ms - 75.0 %" in words
-    assert any(line.startswith("b - 0/2 - - - - - 1.5 s") for line in words)
+    assert "a 1 2/2 2.000 4.000 4.000 6.000 2.828 - 500 ms - 75.0 %" in words
+    assert any(line.startswith("b 2 0/2 - - - - - 1.000 1.5 s") for line in words)
     assert "\x1b" not in text

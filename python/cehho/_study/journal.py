@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import random
 import sqlite3
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -22,6 +24,8 @@ _TABLES = (
     f"CREATE TABLE runs ({_COLUMNS}, PRIMARY KEY (cell, algorithm, trial))",
     f"CREATE TABLE bounds (time_limit, {_COLUMNS}, PRIMARY KEY (cell, time_limit))",
 )
+_LOCK_ATTEMPTS = 6
+_LONGEST_PAUSE_SECONDS = 0.1
 _LONGEST_SHOWN = 80  # characters of a setting in a message
 
 
@@ -68,11 +72,8 @@ def open_journal(folder: Path | None, plan: Plan) -> Iterator[Journal]:
         folder.mkdir(parents=True, exist_ok=True)
     path = folder / FILE_NAME if folder else ""
     try:
-        with closing(sqlite3.connect(path, timeout=0.5)) as database:
-            # The lock is held until the connection closes, and the system drops it if the process dies.
-            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+        with closing(_locked(path)) as database:
             with database:
-                database.execute("BEGIN EXCLUSIVE")
                 _prepare(database, path)
                 _claim(database, folder, plan.identity())
             # A commit is then one append and no wait for the disk. A power cut can cost the last
@@ -81,7 +82,7 @@ def open_journal(folder: Path | None, plan: Plan) -> Iterator[Journal]:
             database.execute("PRAGMA synchronous = NORMAL")
             yield Journal(database, plan.settings.time_limit)
     except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        code = _primary_code(error)
         if code == sqlite3.SQLITE_BUSY:
             raise ValueError(
                 f"{folder} is in use by another study: wait for it to end, or choose another folder"
@@ -89,6 +90,26 @@ def open_journal(folder: Path | None, plan: Plan) -> Iterator[Journal]:
         if code in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
             raise ValueError(f"{path} is damaged or is no study's journal: delete it to start anew") from None
         raise OSError(f"{path or 'the temporary journal'}: {error}") from error
+
+
+def _locked(path: Path | str, attempts: int = _LOCK_ATTEMPTS) -> sqlite3.Connection:
+    """A connection in a transaction. Its lock lasts until it closes, or the process dies."""
+    database = sqlite3.connect(path, timeout=0)
+    try:
+        database.execute("PRAGMA locking_mode = EXCLUSIVE")
+        database.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        database.close()
+        if _primary_code(error) != sqlite3.SQLITE_BUSY or attempts == 1:
+            raise
+        # Studies that start together can each hold half of the lock. All let go, and one comes back first.
+        time.sleep(random.SystemRandom().uniform(0, _LONGEST_PAUSE_SECONDS))
+        return _locked(path, attempts - 1)
+    return database
+
+
+def _primary_code(error: sqlite3.Error) -> int:
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
 
 
 def _prepare(database: sqlite3.Connection, path: Path | str) -> None:

@@ -7,7 +7,7 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -53,7 +53,9 @@ class Pool:
                 flying.remove(future)
                 keep(future.result())
         except self.lost as error:
-            raise ConnectionError(f"the workers were lost: {error or type(error).__name__}") from error
+            raise ConnectionError(
+                f"the workers were lost: {str(error) or 'their work was cancelled'}"
+            ) from error
         finally:
             for future in flying:
                 future.cancel()
@@ -113,17 +115,16 @@ def _thread_pool(workers: int) -> Iterator[Pool]:
 
     with closing(Processes()) as processes, ThreadPoolExecutor(workers, "cehho-study") as threads:
         try:
-            yield Pool(partial(threads.submit, run), workers, _LOCAL_SECONDS, 2 * workers)
+            yield Pool(lambda chunk: threads.submit(run, chunk), workers, _LOCAL_SECONDS, 2 * workers)
         finally:
             stop.set()
             processes.kill()
 
 
-def _remote_pool(executor: Any, workers: int, *lost: type[BaseException]) -> Pool:
+def _remote_pool(executor: Executor, workers: int, *lost: type[BaseException]) -> Pool:
     def submit(chunk: Chunk) -> Future[list[Outcome]]:
         # As part of the function, the chunk is pickled once; Dask would search an argument for futures.
-        future: Future[list[Outcome]] = executor.submit(partial(Chunk.run, chunk))
-        return future
+        return executor.submit(partial(Chunk.run, chunk))
 
     return Pool(submit, workers, _REMOTE_SECONDS, max(_REMOTE_WINDOW, 2 * workers), Pool.lost + lost)
 

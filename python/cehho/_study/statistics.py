@@ -42,7 +42,8 @@ class Summary(NamedTuple):
     worst: float | None
     std: float | None  # of a sample, so it takes two feasible runs
     seconds: float  # a run, the mean of all
-    rank: int | None  # 1 leads and ties share a rank; None without a feasible run
+    median_violation: float  # of all runs, a feasible one counting as 0
+    rank: int  # 1 leads, and ties share a rank
     p_value: float | None  # two-sided, against the leader; None for the leader
     lower_bound: float | None  # no feasible schedule of the cell has a lower objective
     bound_status: str | None  # the exact solver's verdict on the cell, as in Result.status
@@ -71,7 +72,6 @@ def summarize(
     """One cell's rows, from its runs by algorithm. Without `scipy.stats` there are no tests."""
     ranks = dict(zip(runs, competition_ranks([_standing(each) for each in runs.values()]), strict=True))
     leader = runs[min(runs, key=lambda name: (ranks[name], name))]
-    contested = stats is not None and any(run.feasible for run in leader)
     rows = []
     for name, own in runs.items():
         values = np.array([run.objective for run in own if run.feasible])
@@ -92,8 +92,9 @@ def summarize(
                 worst=worst,
                 std=float(values.std(ddof=1)) if values.size > 1 else None,
                 seconds=float(np.mean([run.seconds for run in own])),
-                rank=ranks[name] if values.size else None,
-                p_value=rank_test(own, leader, stats) if contested and own is not leader else None,
+                median_violation=_median_violation(own),
+                rank=ranks[name],
+                p_value=rank_test(own, leader, stats) if stats and own is not leader else None,
                 lower_bound=lower_bound,
                 bound_status=bound_status,
                 best_gap=gap(best, lower_bound),
@@ -117,8 +118,12 @@ def rank_test(first: Sequence[Run], second: Sequence[Run], stats: Any) -> float:
 
 
 def _standing(runs: Sequence[Run]) -> tuple[float, ...]:
-    """The median of ALL runs, with the infeasible ones last; then the share that failed; then the mean."""
+    """The median of ALL runs, with the infeasible ones last. The other entries break ties."""
     values = np.array([math.inf if run.objective is None else run.objective for run in runs])
     feasible = values[np.isfinite(values)]
     mean = feasible.mean() if feasible.size else math.inf
-    return float(np.median(values)), 1 - feasible.size / values.size, float(mean)
+    return float(np.median(values)), 1 - feasible.size / values.size, float(mean), _median_violation(runs)
+
+
+def _median_violation(runs: Sequence[Run]) -> float:
+    return float(np.median([0.0 if run.feasible else run.violation for run in runs]))

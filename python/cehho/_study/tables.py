@@ -12,11 +12,13 @@ from cehho._study.statistics import Summary
 
 STATISTICS = ("best", "median", "mean", "worst", "std")
 NOTHING = "-"
-KEY = (
-    "Best to std: the objective over feasible runs only; lower is better.",
-    "Rank: by the median of all runs, infeasible ones last. p: two-sided rank test against the leader.",
-)
-GAP_KEY = "Gap: the share of the median objective that lies above the proven lower bound."
+_KEY = {
+    "best": "Best to std: the objective over feasible runs only; lower is better.",
+    "violation": "Violation: the median of all runs.",
+    "rank": "Rank: by the median of all runs, with infeasible ones last, by their violation.",
+    "p": "p: two-sided rank test against the leader.",
+    "gap": "Gap: the share of the median objective that lies above the proven lower bound.",
+}
 
 
 def shown(value: float | None, form: Callable[[float], str] = number) -> str:
@@ -52,26 +54,27 @@ def bound_text(row: Summary) -> str:
     return f"lower bound {number(row.lower_bound)} (the optimum may be higher)"
 
 
-def summary_rows(rows: Sequence[Summary], gaps: bool, name: Callable[[str], str] = str) -> list[list[str]]:
-    """A header, then a line for each of `rows`."""
-    header = ["algorithm", "rank", "feasible", *STATISTICS, "time", "p", "gap"]
-    lines = [
-        [
-            name(row.algorithm),
-            shown(row.rank, str),
-            f"{row.feasible}/{row.runs}",
-            *(shown(getattr(row, statistic)) for statistic in STATISTICS),
-            duration(row.seconds),
-            shown(row.p_value, p_text),
-            shown(row.median_gap, percent),
-        ]
-        for row in rows
+def summary_rows(rows: Sequence[Summary], name: Callable[[str], str] = str) -> list[list[str]]:
+    """A header, then a line for each of `rows`. Columns that would say nothing are left out."""
+    columns = {
+        "algorithm": [name(row.algorithm) for row in rows],
+        "rank": [str(row.rank) for row in rows],
+        "feasible": [f"{row.feasible}/{row.runs}" for row in rows],
+        **{statistic: [shown(getattr(row, statistic)) for row in rows] for statistic in STATISTICS},
+        "violation": [shown(row.median_violation or None) for row in rows],
+        "time": [duration(row.seconds) for row in rows],
+        "p": [shown(row.p_value, p_text) for row in rows],
+        "gap": [shown(row.median_gap, percent) for row in rows],
+    }
+    kept = [
+        [word, *cells] for word, cells in columns.items() if word in STATISTICS or set(cells) != {NOTHING}
     ]
-    return [line if gaps else line[:-1] for line in (header, *lines)]
+    return [list(line) for line in zip(*kept, strict=True)]
 
 
-def has_bounds(summary: Iterable[Summary]) -> bool:
-    return any(row.lower_bound is not None for row in summary)
+def key(header: Sequence[str]) -> list[str]:
+    """What the columns of a table mean."""
+    return [sentence for word, sentence in _KEY.items() if word in header]
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:
@@ -82,11 +85,9 @@ def settings_text(settings: Mapping[str, Any]) -> str:
 
 
 def mean_ranks(cells: Sequence[Sequence[Summary]]) -> list[tuple[str, float]]:
-    """Best first, over the cells in which any run was feasible. Failing in one counts as coming last."""
-    contested = [rows for rows in cells if any(row.rank for row in rows)]
+    """Each algorithm's mean rank over the cells, best first."""
     means = [
-        (rows[0].algorithm, sum(row.rank or len(cells[0]) for row in rows) / len(rows))
-        for rows in zip(*contested, strict=True)
+        (rows[0].algorithm, sum(row.rank for row in rows) / len(rows)) for rows in zip(*cells, strict=True)
     ]
     return sorted(means, key=lambda pair: pair[1])
 
@@ -94,10 +95,10 @@ def mean_ranks(cells: Sequence[Sequence[Summary]]) -> list[tuple[str, float]]:
 def summary_text(
     name: str, settings: Mapping[str, Any], summary: Sequence[Summary], notes: Sequence[str]
 ) -> str:
-    gaps = has_bounds(summary)
+    table = summary_rows(summary)
     cells = by_cell(summary)
     # One table for all cells, so that their columns line up.
-    header, *lines = aligned(summary_rows(summary, gaps)).split("\n")
+    header, *lines = aligned(table).split("\n")
     remaining = iter(lines)
     blocks = [f"{printable(name)}: {settings_text(settings)}"]
     for rows in cells:
@@ -106,5 +107,5 @@ def summary_text(
     overall = mean_ranks(cells)
     if len(cells) > 1 and len(overall) > 1:
         blocks.append("Mean rank: " + ", ".join(f"{algorithm} {rank:.2f}" for algorithm, rank in overall))
-    blocks.append("\n".join([*KEY, *([GAP_KEY] if gaps else []), *map(printable, notes)]))
+    blocks.append("\n".join([*key(table[0]), *map(printable, notes)]))
     return "\n\n".join(blocks)

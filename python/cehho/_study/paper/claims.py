@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -171,9 +170,9 @@ def _helps(paper: Paper, variant: str) -> Claim:
         if p_value is None:
             return Claim(claim, _verdict([]), "The rank test needs SciPy.")
         whole, part = scenario.rows["cehho"], scenario.rows[variant]
-        if p_value < level and (whole.rank or math.inf) > (part.rank or math.inf):
+        if p_value < level and whole.rank > part.rank:
             worse += 1
-        elif p_value < level and whole.rank not in (None, part.rank):
+        elif p_value < level and whole.rank < part.rank:
             better += 1
             if whole.median and part.median:
                 cuts.append(1 - whole.median / part.median)

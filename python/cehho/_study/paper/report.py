@@ -21,7 +21,7 @@ from cehho._study.paper.design import (
 )
 from cehho._study.plan import VARIANTS
 from cehho._study.study import runs_csv, summary_csv
-from cehho._study.tables import GAP_KEY, KEY, bound_text, has_bounds, settings_text, shown, summary_rows
+from cehho._study.tables import key, settings_text, shown, summary_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -167,15 +167,16 @@ def _cards(paper: Paper, claims: Sequence[Claim]) -> str:
 
 
 def _table(scenarios: Sequence[Scenario]) -> list[str]:
-    gaps = has_bounds(scenario.rows["cehho"] for scenario in scenarios)
-    body = []
+    header, *lines = summary_rows([row for each in scenarios for row in each.rows.values()], display_name)
+    labels = []
     for scenario in scenarios:
-        header, *lines = summary_rows(list(scenario.rows.values()), gaps, display_name)
-        # The bound's qualifier in brackets would not fit the column.
-        labels = [scenario.title, bound_text(scenario.rows["cehho"]).partition(" (")[0], *[""] * len(lines)]
-        body += [[label, *line] for label, line in zip(labels, lines, strict=False)]
-    header = ["", *(word if word == "p" else word.capitalize() for word in header)]
-    return [page.table(header, body, left=2), page.paragraph(" ".join([*KEY, GAP_KEY] if gaps else KEY))]
+        bound = "" if scenario.lower_bound is None else f"bound {number(scenario.lower_bound)}"
+        labels += [scenario.title, bound, *[""] * (len(scenario.rows) - 2)]
+    body = [
+        [label.replace(" ", "\N{NO-BREAK SPACE}"), *line] for label, line in zip(labels, lines, strict=True)
+    ]
+    titles = ["", *(word if word == "p" else word.capitalize() for word in header)]
+    return [page.table(titles, body, left=2), page.paragraph(" ".join(key(header)))]
 
 
 def _ablation_table(scenarios: Sequence[Scenario]) -> list[str]:

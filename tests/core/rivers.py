@@ -1,0 +1,144 @@
+"""Random river systems that use everything a case can state, and schedules for them."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+import cehho
+
+CURVE_SHAPES = ("straight", "convex", "concave", "wavy", "long", "crowded")
+
+
+def rising_curve(rng, shape):
+    """Knots and values that both rise from 0 to 1."""
+    rows = {"straight": 2, "long": rng.integers(500, 3000), "crowded": rng.integers(5, 200)}
+    segments = rows.get(shape, rng.integers(3, 13)) - 1
+    widths, slopes = rng.uniform(0.2, 1, segments), rng.uniform(0.2, 3, segments)
+    if shape == "crowded":
+        widths *= np.where(rng.random(segments) < 0.6, 10 ** rng.uniform(-8, -3, segments), 1)
+        widths[rng.integers(segments)] = 1
+    if shape in ("convex", "concave"):
+        slopes = np.sort(slopes)[:: 1 if shape == "convex" else -1]
+    knots, values = np.cumsum([0, *widths]), np.cumsum([0, *(widths * slopes)])
+    return knots / knots[-1], values / values[-1]
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+    step = str(rng.choice(["month", "dekad", "week", "day"]))
+    day = {"month": 1, "dekad": rng.choice([1, 11, 21])}.get(step, rng.integers(15, 29))
+    start = date(rng.choice([1900, 2000, 2003, 2004]), rng.choice([1, 2, 2, 12]), day)
+    horizon = cehho.Horizon(start, step, rng.choice([1, 2, 3, 5, 8, 12, 13, 21]))
+    names = [f"R{index}" for index in range(rng.integers(1, 8))]
+    reservoirs = []
+    for index, name in enumerate(names):
+        downstream = names[rng.integers(index)] if index and rng.random() < 0.85 else None
+        reservoirs.append(_reservoir(rng, name, downstream, 60.0 + 25 * index, horizon))
+    sections = [
+        cehho.Section(
+            f"S{index}",
+            below=rng.choice(names, rng.integers(1, min(len(names), 3) + 1), replace=False).tolist(),
+            natural_flow=rng.uniform(0, 1500, horizon.periods),
+            inflow=_maybe(rng, rng.uniform(-50, 200, horizon.periods), 0.0),
+            weight=rng.choice([1, 1, 0.3, 2.5, 0]),
+        )
+        for index in range(rng.integers(1, 4))
+    ]
+    return cehho.Case(
+        horizon,
+        [reservoirs[index] for index in rng.permutation(len(names))],  # not upstream first
+        sections,
+        band=rng.choice([0, 1, 1, 2, 3, 7, 50]),
+        cost=str(rng.choice(["squared", "absolute"])),
+        penalty=rng.choice([10, 10, 0.5, 0]),
+    )
+
+
+def _maybe(rng, value, otherwise=None):
+    return value if rng.random() < 0.5 else otherwise
+
+
+def _reservoir(rng, name, downstream, floor, horizon):
+    def series(low, high):
+        return _maybe(rng, rng.uniform(low, high, horizon.periods), rng.uniform(low, high))
+
+    keys = {
+        "downstream": downstream,
+        "inflow": series(-150, 900),
+        "outflow_min": _maybe(rng, series(-50, 200), 0.0),
+        "outflow_max": _maybe(rng, series(300, 3000)),
+    }
+    if rng.random() < 0.25:
+        keys["level"] = floor + 10
+    else:
+        knots, values = rising_curve(rng, rng.choice(CURVE_SHAPES))
+        volume = horizon.seconds[0] * rng.choice([30, 300, 3000])
+        # The limits may reach past the ends of the curve, and may coincide.
+        low = np.broadcast_to(floor + series(-3, 8), horizon.periods)
+        pinned = rng.random(horizon.periods) < rng.choice([0, 0.3, 1], p=[0.6, 0.3, 0.1])
+        high = np.where(pinned, low, floor + series(12, 23))
+        keys |= {
+            "storage": (floor + 20 * knots, volume * (0.5 + values)),
+            "level_min": low,
+            "level_max": high,
+            "level_start": rng.uniform(low.min(), high.max()),
+            "level_end": rng.uniform(low[-1], high[-1]),
+        }
+    if rng.random() < 0.75:
+        knots, values = rising_curve(rng, rng.choice(CURVE_SHAPES))
+        # A tailwater may fall here and there, start at a flow above 0, and drown the plant.
+        values = values + rng.choice([0, 0, 0.3]) * np.sin(9 * knots)
+        bed = floor - rng.choice([60, 30, 2])
+        curve = (rng.choice([0, 100]) + rng.choice([500, 5000]) * knots, bed + 15 * values)
+        keys |= {
+            "output_coefficient": rng.uniform(7, 9),
+            "tailwater": curve if rng.random() < 0.8 else float(bed),
+            "backwater": downstream is not None and rng.random() < 0.6,
+            "head_loss": _maybe(rng, rng.uniform(0, 3), 0.0),
+            "turbine_flow_max": _maybe(rng, series(100, 1200)),
+            "power_max": _maybe(rng, series(60, 400)),
+            "power_min": _maybe(rng, series(0, 50), 0.0),
+            "guaranteed_power": _maybe(rng, series(0, rng.choice([2, 100, 500])), 0.0),
+        }
+    return cehho.Reservoir(name, **keys)
+
+
+def candidates(evaluator, count, seed=0, reach=0.0):
+    """Uniform within the bounds, or up to `reach` of their span outside."""
+    shares = np.random.default_rng(seed).uniform(-reach, 1 + reach, (count, evaluator.dim))
+    rows = evaluator.lower + shares * (evaluator.upper - evaluator.lower)
+    return rows if reach else rows.clip(evaluator.lower, evaluator.upper)
+
+
+def mixed_candidates(evaluator, seed=0):
+    """Whole vector blocks within the bounds, at their corners and outside, then all kinds shuffled."""
+    inside = candidates(evaluator, 8, seed)
+    corners = np.where(inside < inside.mean(axis=0), evaluator.lower, evaluator.upper)
+    rows = np.vstack([inside, corners, candidates(evaluator, 8, seed + 1, reach=1.0)])
+    return np.vstack([rows, np.random.default_rng(seed).permutation(rows)[:11]])
+
+
+def with_guarantees(case, power):
+    """The case with this table as its plants' guaranteed power, and no other floor."""
+    reservoirs = [
+        replace(reservoir, guaranteed_power=row if reservoir.output_coefficient else 0.0, power_min=0.0)
+        for reservoir, row in zip(case.reservoirs, power, strict=True)
+    ]
+    return replace(case, reservoirs=reservoirs)
+
+
+def pond(horizon=None, natural_flow=10.0, **keys):
+    """One reservoir of 1e6 m3 a metre, small enough to work out on paper."""
+    defaults = {
+        "inflow": 10.0,
+        "storage": ([100, 110], [0, 1e7]),
+        "level_min": 100,
+        "level_max": 110,
+        "level_start": 105,
+    }
+    return cehho.Case(
+        horizon or cehho.Horizon("2004-01-01", "month", 3),
+        [cehho.Reservoir("Pond", **defaults | keys)],
+        [cehho.Section("Gauge", below=["Pond"], natural_flow=natural_flow)],
+    )

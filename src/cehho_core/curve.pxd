@@ -11,6 +11,7 @@ from cehho_core.lanes cimport (
 
 cdef enum:
     MAX_LINES = 7  # past this many segments the table is quicker
+    STRETCH = 32  # look-ups whose buckets are found together
     MAX_BUCKETS = 1 << 30  # so that an index fits 32 bits
 
 
@@ -39,8 +40,7 @@ cdef struct Curve:
     double origin  # the first x
     size_t line_count
     Line[MAX_LINES] lines
-    Knot* knots  # all but the last, where the slope does not change
-    size_t* last_knot  # the last knot in or before each bucket
+    Knot** last_knot  # the last in or before each bucket
     double buckets_per_unit
     double last_bucket
 
@@ -94,27 +94,34 @@ cdef inline lanes _bucket(const Curve* curve, lanes x) noexcept nogil:
 cdef inline void _look_up_table(
     const Curve* curve, const lanes* x, lanes* y, size_t count, bint crowded
 ) noexcept nogil:
-    cdef int32_t[MAX_LANES] buckets
+    cdef int32_t[STRETCH * MAX_LANES] buckets
     cdef const double* found[MAX_LANES]
+    cdef Knot** last_knot = curve.last_knot
     cdef lanes[4] knot  # the fields of Knot, in order
     cdef lanes offset
-    cdef size_t k, each, index
-    for k in range(count):
-        store_truncated(buckets, _bucket(curve, x[k]))
-        for each in range(LANE_COUNT):
-            index = _bisect(curve, buckets[each], lane(x[k], each)) if crowded else curve.last_knot[buckets[each]]
-            found[each] = <const double*>(curve.knots + index)
-        load_four_columns(found, 0, knot)
-        offset = x[k] - knot[0]
-        y[k] = knot[1] + offset * if_less(offset, spread(0), knot[2], knot[3])
+    cdef size_t stretch, k, each
+    cdef int32_t bucket
+    while count > 0:
+        stretch = min(count, <size_t>STRETCH)
+        for k in range(stretch):
+            store_truncated(buckets + k * LANE_COUNT, _bucket(curve, x[k]))
+        for k in range(stretch):
+            for each in range(LANE_COUNT):
+                bucket = buckets[k * LANE_COUNT + each]
+                found[each] = <double*>(_bisect(last_knot, bucket, lane(x[k], each)) if crowded else last_knot[bucket])
+            load_four_columns(found, 0, knot)
+            offset = x[k] - knot[0]
+            y[k] = knot[1] + offset * if_less(offset, spread(0), knot[2], knot[3])
+        x, y, count = x + stretch, y + stretch, count - stretch
 
 
-cdef inline size_t _bisect(const Curve* curve, int32_t bucket, double x) noexcept nogil:
-    cdef size_t low = curve.last_knot[bucket - 1] if bucket > 0 else 0
-    cdef size_t high = curve.last_knot[bucket], middle
+cdef inline Knot* _bisect(Knot** last_knot, int32_t bucket, double x) noexcept nogil:
+    cdef Knot* low = last_knot[bucket - 1]
+    cdef Knot* high = last_knot[bucket]
+    cdef Knot* middle
     while low < high:
-        middle = (low + high + 1) // 2
-        if curve.knots[middle].x <= x:
+        middle = high - (high - low) // 2
+        if middle.x <= x:
             low = middle
         else:
             high = middle - 1
@@ -153,26 +160,29 @@ cdef inline void _build_table(
     cdef double span = x[segments] - x[0], narrowest = span
     cdef size_t segment, bucket, bucket_count
     cdef int32_t[MAX_LANES] home
+    cdef Knot* knots
     for segment in range(segments):
         narrowest = min(narrowest, x[segment + 1] - x[segment])
     # A little finer than the closest two knots, unless that takes too much memory.
     bucket_count = <size_t>min(ceil(1.01 * span / narrowest), 4096.0 + 16.0 * segments, <double>MAX_BUCKETS)
     curve.buckets_per_unit = bucket_count / span if isfinite(bucket_count / span) else 0
     curve.last_bucket = bucket_count - 1
-    curve.knots = <Knot*>allocate(arena, segments, sizeof(Knot))
-    curve.last_knot = <size_t*>allocate(arena, bucket_count, sizeof(size_t))
+    knots = <Knot*>allocate(arena, segments, sizeof(Knot))  # the last point bends nothing, and needs none
+    curve.last_knot = <Knot**>allocate(arena, bucket_count + 1, sizeof(Knot*))
     if arena.failed:
         return
+    curve.last_knot[0] = knots  # for a bisection in the first bucket to start from
+    curve.last_knot += 1
     curve.shape = TABLE
     for segment in range(segments):
-        curve.knots[segment].x = x[segment]
-        curve.knots[segment].y = y[segment]
-        curve.knots[segment].slope_before = segment_slope(x, y, segment - 1 if segment > 0 else 0)
-        curve.knots[segment].slope_after = segment_slope(x, y, segment)
+        knots[segment] = Knot(
+            x[segment], y[segment], segment_slope(x, y, max(segment, <size_t>1) - 1), segment_slope(x, y, segment)
+        )
         # Knots are placed by the look-up's own arithmetic, so rounding cannot part the two.
         store_truncated(home, _bucket(curve, spread(x[segment])))
-        if curve.last_knot[home[0]] > 0:
+        if curve.last_knot[home[0]] != NULL:
             curve.shape = CROWDED
-        curve.last_knot[home[0]] = segment
+        curve.last_knot[home[0]] = knots + segment
     for bucket in range(1, bucket_count):
-        curve.last_knot[bucket] = max(curve.last_knot[bucket], curve.last_knot[bucket - 1])
+        if curve.last_knot[bucket] == NULL:
+            curve.last_knot[bucket] = curve.last_knot[bucket - 1]

@@ -36,7 +36,11 @@ typedef uint64_t words __attribute__((vector_size(8 * LANE_COUNT), aligned(8)));
 #endif
 #endif
 
+#ifdef X86
+PRIMITIVE lanes spread(double value) { return X86(set1)(value); }
+#else
 PRIMITIVE lanes spread(double value) { return value - (lanes){0}; }
+#endif
 PRIMITIVE lanes load(const double *source) { return *(const lanes *)source; }
 PRIMITIVE void store(double *target, lanes value) { *(lanes *)target = value; }
 PRIMITIVE double lane(lanes value, size_t index) { return ((const double *)&value)[index]; }

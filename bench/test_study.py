@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -35,37 +34,27 @@ def the_800_runs(folder, workers):
 
 
 @two_cores
-def test_the_papers_800_runs_take_10_seconds_or_less(benchmark, tmp_path_factory):
-    benchmark.pedantic(lambda: the_800_runs(tmp_path_factory.mktemp("study"), 2), rounds=3, warmup_rounds=1)
-    assert benchmark.stats["median"] <= 10
-
-
-@two_cores
-def test_two_workers_are_1_7_times_as_fast_as_one(benchmark, tmp_path_factory):
-    seconds = {1: [], 2: []}
-
-    def both():
-        # Taking turns spreads a busy spell of the machine over both.
-        for workers, times in seconds.items():
-            start = time.perf_counter()
-            the_800_runs(tmp_path_factory.mktemp("study"), workers)
-            times.append(time.perf_counter() - start)
-
-    benchmark.pedantic(both, rounds=4)
-    one, two = min(seconds[1]), min(seconds[2])
-    benchmark.extra_info.update(one_worker_seconds=one, two_workers_seconds=two, speed_up=one / two)
-    assert one / two >= 1.7
+def test_the_papers_800_runs(race, figure, tmp_path_factory):
+    two, one = race(
+        lambda: the_800_runs(tmp_path_factory.mktemp("study"), workers=2),
+        lambda: the_800_runs(tmp_path_factory.mktemp("study"), workers=1),
+        rounds=4,
+    )
+    figure("the paper's 800 runs, 2 workers", "", two, "s", at_most=10)
+    figure(
+        "the paper's 800 runs, 2 workers", "1 worker", one / two, "x faster", at_least=1.7, seconds=(two, one)
+    )
 
 
 @pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="reads the peak memory from Linux's /proc")
-def test_memory_is_flat_apart_from_the_rows(benchmark):
+def test_memory_is_flat_apart_from_the_rows(benchmark, figure):
     def peak(trials):
         return int(subprocess.check_output([sys.executable, "-c", PEAK, str(trials)]))
 
     # The smaller study already fills the journal's page cache, which has a fixed size.
     small, large = benchmark.pedantic(lambda: (peak(50), peak(500)), rounds=1)
+    benchmark.extra_info.update(peak_bytes=(small, large))
     growth = (large - small) / (60 * 450)
     row = cehho.compare("jinsha", "cehho", trials=1, bounds=False).runs[0]
     row_bytes = sys.getsizeof(row) + sum(map(sys.getsizeof, row))
-    benchmark.extra_info.update(peak_bytes=large, bytes_a_run=growth, bytes_a_row=row_bytes)
-    assert growth <= row_bytes
+    figure("study's memory for each further run", "its row's size", growth / row_bytes, "x", at_most=1)

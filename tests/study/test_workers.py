@@ -89,7 +89,7 @@ def test_chunks_are_made_only_as_the_workers_need_them():
 
 
 def test_lost_workers_cost_no_finished_run(local, tmp_path, calls):
-    with pytest.raises(ConnectionError, match="workers were lost: gone"):
+    with pytest.raises(ConnectionError, match="workers failed: gone"):
         cehho.compare("jinsha", executor=Inline(failing_from=3), workers=2, out=tmp_path, **SETTINGS)
     assert timeless(cehho.compare("jinsha", out=tmp_path, **SETTINGS).runs) == local
     assert len(calls) == len(local)
@@ -120,6 +120,15 @@ def test_the_command_line_reaches_dask(client, local, calls, capsys):
     runs = json.loads(capsys.readouterr().out)["runs"]
     assert [run | {"seconds": 0.0} for run in runs] == [run._asdict() for run in local]
     assert calls == []
+
+
+def test_bounds_are_sought_on_the_cluster_and_a_worker_without_the_extra_is_named(client, calls):
+    settings = QUICK | {"algorithms": "hho", "bounds": True, "time_limit": 60, "executor": client}
+    client.run(lambda: sys.modules.update(clarabel=None))
+    with pytest.raises(ConnectionError, match="workers failed: the exact solver needs clarabel"):
+        cehho.compare("jinsha", **settings)
+    client.run(lambda: sys.modules.pop("clarabel"))
+    assert (cehho.compare("jinsha", **settings).summary[0].bound_status, calls) == ("optimal", [])
 
 
 def test_a_dask_worker_killed_midway_changes_no_row(client, tmp_path):

@@ -119,7 +119,10 @@ def conducted(
 
     if out is not None:
         check_writable(out, [FILE_NAME, *names], plan.inputs)
-    with crew.pool(say) as pool, open_journal(None if out is None else Path(out), plan) as journal:
+    with (
+        crew.pool(len(plan.cells), say) as pool,
+        open_journal(None if out is None else Path(out), plan) as journal,
+    ):
         if saved := journal.count():
             say(f"resuming: {saved:,} of {plan.runs:,} runs are already in {out}")
         try:

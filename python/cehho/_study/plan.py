@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 
 import cehho
 from cehho._arguments import choice, real_number, whole_number
-from cehho._errors import MissingExtraError, import_extra
+from cehho._errors import MissingExtraError
+from cehho._exact import require_solver
 from cehho._optimize import ALGORITHMS
 from cehho._search import STRATEGIES, checked_settings
 from cehho._study.cells import Cell, fingerprint
@@ -129,8 +130,7 @@ def check_size(cells: int, algorithms: Sequence[str], settings: Settings) -> Non
 
 def missing_exact_solver(purpose: str) -> MissingExtraError | None:
     try:
-        for module in ("clarabel", "scipy.sparse"):
-            import_extra(module, "exact", purpose)
+        require_solver(purpose)
     except MissingExtraError as error:
         return error
     return None

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import os
 import queue
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -35,7 +36,8 @@ class Pool:
     workers: int
     chunk_seconds: float
     window: int  # chunks in flight, which keeps memory flat however many are to come
-    lost: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)  # the workers' own failures
+    failures: tuple[type[Exception], ...] = (BrokenExecutor, CancelledError)  # of the workers, not of a run
+    advice: str = ""
 
     def run(self, chunks: Iterator[Chunk], keep: Callable[[list[Outcome]], None]) -> None:
         """Pass each chunk's outcomes to `keep`, on this thread, as they arrive."""
@@ -52,10 +54,9 @@ class Pool:
                 future = finished.get()
                 flying.remove(future)
                 keep(future.result())
-        except self.lost as error:
-            raise ConnectionError(
-                f"the workers were lost: {str(error) or 'their work was cancelled'}"
-            ) from error
+        except self.failures as error:
+            reason = " ".join(str(error).split()) or "their work was cancelled"
+            raise ConnectionError(f"the workers failed: {reason}{self.advice}") from error
         finally:
             for future in flying:
                 future.cancel()
@@ -85,7 +86,7 @@ class Crew:
             raise TypeError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {kind}")
 
     @contextmanager
-    def pool(self, say: Callable[[str], None]) -> Iterator[Pool]:
+    def pool(self, cells: int, say: Callable[[str], None]) -> Iterator[Pool]:
         """A caller's executor or client is left open."""
         if self.scheduler is not None:
             with _connect(self.scheduler) as client:
@@ -95,7 +96,7 @@ class Crew:
         elif self.executor is not None:
             yield _remote_pool(self.executor, self.workers or cores())
         else:
-            with _thread_pool(self.workers or cores()) as pool:
+            with _thread_pool(self.workers or cores(), cells) as pool:
                 yield pool
 
 
@@ -104,12 +105,13 @@ def cores() -> int:
 
 
 @contextmanager
-def _thread_pool(workers: int) -> Iterator[Pool]:
+def _thread_pool(workers: int, cells: int) -> Iterator[Pool]:
     """Threads, as the core releases the GIL: they start at once, and a script needs no __main__ guard."""
     stop = threading.Event()
 
     def run(chunk: Chunk) -> list[Outcome]:
-        if workers > 1 and any(job.algorithm == EXACT for job in chunk.jobs):
+        # A solver that has no other beside it is spared the start of a process.
+        if min(workers, cells) > 1 and any(job.algorithm == EXACT for job in chunk.jobs):
             return processes.run(chunk)
         return chunk.run(stop.is_set)
 
@@ -121,27 +123,44 @@ def _thread_pool(workers: int) -> Iterator[Pool]:
             processes.kill()
 
 
-def _remote_pool(executor: Executor, workers: int, *lost: type[BaseException]) -> Pool:
+def _remote_pool(executor: Executor, workers: int) -> Pool:
     def submit(chunk: Chunk) -> Future[list[Outcome]]:
         # As part of the function, the chunk is pickled once; Dask would search an argument for futures.
         return executor.submit(partial(Chunk.run, chunk))
 
-    return Pool(submit, workers, _REMOTE_SECONDS, max(_REMOTE_WINDOW, 2 * workers), Pool.lost + lost)
+    return Pool(submit, workers, _REMOTE_SECONDS, max(_REMOTE_WINDOW, 2 * workers))
 
 
 def _dask_pool(client: Any, workers: int | None, say: Callable[[str], None]) -> Pool:
-    from distributed import KilledWorker
+    from distributed.client import ClosedClientError
+    from distributed.scheduler import KilledWorker
 
     threads = sum(client.nthreads().values())
     if not threads:
         say("the cluster has no workers yet; the study waits for them")
-    return _remote_pool(client.get_executor(pure=False), workers or threads or cores(), KilledWorker)
+    return replace(
+        _remote_pool(client.get_executor(pure=False), workers or threads or cores()),
+        # The last two are how a scheduler and a worker tell that they lack a package.
+        failures=(*Pool.failures, KilledWorker, ClosedClientError, RuntimeError, ImportError),
+        advice=" (the scheduler and its workers must be running, with the same Python, cehho and extras)",
+    )
 
 
-def _connect(address: str) -> Any:
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
     from distributed import Client
 
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ConnectionError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        yield client
+    finally:
+        # Closed while it tries to reach a lost scheduler, the client would log a page of tracebacks.
+        log = logging.getLogger("distributed.client")
+        disabled, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = disabled

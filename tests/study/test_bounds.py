@@ -1,8 +1,10 @@
+import json
 import sys
 
 import pytest
 
 import cehho
+from cehho._cli import main
 from study.support import QUICK, read_csv, timeless
 
 # The dry year's optimum at 1000 MW, from an independent implementation.
@@ -74,3 +76,18 @@ def test_processes_prove_the_same_bounds_as_one_thread(calls):
     assert solves(calls) == []
     assert timeless(parallel.summary) == timeless(cehho.compare("jinsha", **settings).summary)
     assert [row.bound_status for row in parallel.summary] == ["optimal", "optimal", "impossible"]
+
+
+def test_the_paper_shows_the_bounds_that_an_independent_solver_found(data, tmp_path, capsys):
+    assert main(["paper", "--trials", "1", "--time-limit", "60", "--json", "--out", str(tmp_path)]) == 0
+    summary = json.loads(capsys.readouterr().out)["summary"]
+    bounds = {(row["year"], row["guaranteed_power"]): row["lower_bound"] for row in summary}
+    known = {
+        (each["options"]["year"], each["options"].get("guaranteed_power", 1000)): each["objective"]
+        for each in json.loads((data / "expected" / "best_known.json").read_text())
+        if each["case"] == "jinsha" and each["options"].keys() <= {"year", "guaranteed_power"}
+    }
+    assert bounds == pytest.approx({cell: known[cell] for cell in bounds}, rel=1e-3)
+    assert all(row["best"] >= row["lower_bound"] for row in summary if row["feasible"])
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (page.count(">Optimum<"), page.count(">Gap<"), page.count(">Proven lower bound<")) == (9, 2, 4)

@@ -53,15 +53,16 @@ def test_the_summary_agrees_with_pandas(study):
     np.testing.assert_allclose(ours.seconds, groups.seconds.mean())
 
 
-def test_convergence_is_the_median_of_the_best_fitness_so_far(study):
+@pytest.mark.parametrize(("budget", "first"), [(7, 7), (600, 30), (6000, 60), (200_000, 2000)])
+def test_convergence_is_the_median_of_the_best_fitness_so_far(budget, first):
     case = cehho.load_case("jinsha")
-    runs = [run for run in study.runs if run[:3] == (2004, 1000, "cehho")]
-    results = [cehho.optimize(case, seed=run.seed, evaluations=6000) for run in runs]
+    study = cehho.compare(case, "cehho", **QUICK | {"evaluations": budget})
+    results = [cehho.optimize(case, seed=run.seed, evaluations=budget) for run in study.runs]
     expected = [
         statistics.median(result.history[result.history_evaluations <= count].min() for result in results)
         for count in study.convergence_evaluations
     ]
-    assert study.convergence_evaluations[[0, -1]].tolist() == [30, 6000]
+    assert study.convergence_evaluations[[0, -1]].tolist() == [first, budget]
     np.testing.assert_allclose(study.convergence[2004, 1000, "cehho"], expected)
 
 
@@ -148,7 +149,8 @@ def test_a_variant_switches_off_what_its_name_says(variant, off):
     )
 
 
-def test_the_files_hold_every_row_with_all_its_digits(tmp_path):
+def test_the_files_hold_every_row_with_all_its_digits(tmp_path, monkeypatch):
+    monkeypatch.setattr("cehho._study.study._ROWS_A_PIECE", 4)
     study = cehho.compare("jinsha", ["cehho", "sca"], out=tmp_path, **QUICK | {"evaluations": 6000})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["journal.sqlite", "runs.csv", "summary.csv"]
     for name, rows in (("runs.csv", study.runs), ("summary.csv", study.summary)):

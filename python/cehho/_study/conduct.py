@@ -89,7 +89,10 @@ def compare(
     with conducted(plan, out, (RUNS_FILE, SUMMARY_FILE), crew, progress) as journal:
         study = collect(plan, journal)
         if out is not None:
-            files = {RUNS_FILE: runs_csv(study.runs), SUMMARY_FILE: summary_csv(study.summary)}
+            files: dict[str, str | bytes] = {
+                RUNS_FILE: runs_csv(study.runs),
+                SUMMARY_FILE: summary_csv(study.summary),
+            }
             write_files(out, files, plan.inputs)
     return study
 

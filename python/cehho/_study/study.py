@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 from dataclasses import asdict, dataclass
 from types import ModuleType
@@ -22,6 +23,7 @@ from cehho._study.work import Outcome, curve_evaluations
 DOCUMENT_FORMAT = 1
 # More curves would hardly move their median, and would take more memory than the rows.
 _MOST_CURVES = 1000
+_ROWS_A_PIECE = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +85,13 @@ def collect(plan: Plan, journal: Journal) -> Study:
     )
 
 
-def runs_csv(runs: list[Run]) -> str:
-    return csv_text([Run._fields, *runs])
+def runs_csv(runs: list[Run]) -> bytes:
+    """Encoded piece by piece: as one text, a large study's file would take more memory than its rows."""
+    content = io.BytesIO()
+    content.write(csv_text([Run._fields]).encode())
+    for start in range(0, len(runs), _ROWS_A_PIECE):
+        content.write(csv_text(runs[start : start + _ROWS_A_PIECE]).removeprefix("\ufeff").encode())
+    return content.getvalue()
 
 
 def summary_csv(summary: list[Summary]) -> str:

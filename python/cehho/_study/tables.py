@@ -15,7 +15,7 @@ NOTHING = "-"
 _KEY = {
     "best": "Best to std: the objective over feasible runs only; lower is better.",
     "violation": "Violation: the median of all runs.",
-    "rank": "Rank: by the median of all runs, with infeasible ones last, by their violation.",
+    "rank": "Rank: by the median of all runs, infeasible ones last; then by feasible runs and violation.",
     "p": "p: two-sided rank test against the leader.",
     "gap": "Gap: the share of the median objective that lies above the proven lower bound.",
 }

@@ -14,7 +14,7 @@ from cehho._arguments import Floats
 from cehho._case import Case
 from cehho._study.plan import EXACT, VARIANTS, Settings
 
-CURVE_POINTS = 100
+_CURVE_POINTS = 100
 # Rough costs, which only size the chunks: a reservoir's or a warping cell's period, and a call of optimize.
 _SECONDS_A_STEP = 2e-9
 _SECONDS_A_CALL = 2e-4
@@ -88,9 +88,9 @@ def chunks(jobs: Iterable[Job], settings: Settings, seconds: float, most: int) -
 
 
 def curve_evaluations(settings: Settings) -> Floats:
-    """The counts of evaluations at which a run's progress is kept: from the first generation to the last."""
+    """Where a run's progress is kept: at each hundredth of the budget, but not before a whole generation."""
     first = min(settings.population, settings.evaluations)
-    return np.linspace(first, settings.evaluations, CURVE_POINTS).round()
+    return np.maximum(np.linspace(0, settings.evaluations, _CURVE_POINTS + 1)[1:].round(), first)
 
 
 def _rough_seconds(case: Case, settings: Settings) -> float:
@@ -121,7 +121,7 @@ def _run(job: Job, settings: Settings, stopped: Callable[[], bool] | None) -> Ou
         # CPU time leaves out the waits for a core on a busy machine. A coarse clock may show none.
         seconds = min(result.seconds, time.thread_time() - started or result.seconds)
         reached = np.searchsorted(result.history_evaluations, curve_evaluations(settings), side="right")
-        curve = result.history[np.maximum(reached - 1, 0)].astype("<f8").tobytes()
+        curve = result.history[reached - 1].astype("<f8").tobytes()
     return Outcome(
         job.cell,
         job.algorithm,

@@ -60,7 +60,7 @@ def _leads(paper: Paper) -> Claim:
     first = {year.title: {each: _first(year, each) for each in STATISTICS[:4]} for year in paper.by_year}
     places = [won for year in first.values() for won in year.values()]
     lost = "".join(
-        f" Not by the {' or '.join(each for each in year if not year[each])} in the {title}."
+        f" In the {title} it loses on: {', '.join(each for each in year if not year[each])}."
         for title, year in first.items()
         if not all(year.values())
     )

@@ -56,13 +56,13 @@ _PICTURES = {
     "figure-12-cpu-time": _Picture(
         figures.cpu_time,
         f"Figure 12. The mean CPU time of a run. The paper's times are for {PAPER_EVALUATIONS:,} "
-        "evaluations on another machine and other data, so they give only the scale.",
+        "evaluations on another machine and other data, for scale only.",
     ),
     "figure-13-heat-map": _Picture(figures.heat_map, "Figure 13. The mean objective by guaranteed output."),
     "figure-14-box-plots": _Picture(figures.box_plots, f"Figure 14. The spread over the trials. {_BOXES}"),
     "figure-ablation": _Picture(figures.ablation, f"CEHHO's strategies, one added or one left out. {_BOXES}"),
 }
-_TABLES: dict[str, Callable[[Paper], str]] = {
+_TABLES: dict[str, Callable[[Paper], str | bytes]] = {
     "runs.csv": lambda paper: runs_csv(paper.study.runs),
     "table-2.csv": lambda paper: summary_csv([row for each in paper.by_year for row in each.rows.values()]),
     "table-3.csv": lambda paper: summary_csv([row for each in paper.by_power for row in each.rows.values()]),
@@ -81,7 +81,7 @@ def files(paper: Paper, claims: Sequence[Claim]) -> dict[str, str | bytes]:
         figure = picture.draw(paper)
         contents[f"{stem}.png"] = style.png(figure, dpi=200)
         # Laying out is half of the drawing time, and has just been done.
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         contents[f"{stem}.svg"] = style.svg(figure)
         pictures.append(page.figure(figure, picture.caption))
     contents[PAGE_FILE] = _page(paper, claims, pictures)
@@ -117,7 +117,8 @@ def _page(paper: Paper, claims: Sequence[Claim], pictures: Sequence[str]) -> str
         "Ablation": [
             page.paragraph(
                 "CEHHO is HHO with a chaotic start, adaptive exploration and a mutation steered by "
-                "Q-learning. The paper tests only the three together."
+                "Q-learning. The paper tests only the three together. Here each is also added to HHO alone, "
+                "and left out of CEHHO."
             ),
             ablation,
             page.subheading("The median objective of the feasible runs"),
@@ -168,15 +169,23 @@ def _cards(paper: Paper, claims: Sequence[Claim]) -> str:
 
 def _table(scenarios: Sequence[Scenario]) -> list[str]:
     header, *lines = summary_rows([row for each in scenarios for row in each.rows.values()], display_name)
-    labels = []
+    remaining = iter(lines)
+    body = []
     for scenario in scenarios:
-        bound = "" if scenario.lower_bound is None else f"bound {number(scenario.lower_bound)}"
-        labels += [scenario.title, bound, *[""] * (len(scenario.rows) - 2)]
-    body = [
-        [label.replace(" ", "\N{NO-BREAK SPACE}"), *line] for label, line in zip(labels, lines, strict=True)
-    ]
+        body += [
+            ["" if index else _unbroken(scenario.title), *next(remaining)]
+            for index in range(len(scenario.rows))
+        ]
+        if scenario.lower_bound is not None:
+            name = "Optimum" if scenario.rows["cehho"].bound_status == "optimal" else "Bound"
+            cells = {"algorithm": name, "best": number(scenario.lower_bound)}
+            body.append(["", *(cells.get(word, "") for word in header)])
     titles = ["", *(word if word == "p" else word.capitalize() for word in header)]
     return [page.table(titles, body, left=2), page.paragraph(" ".join(key(header)))]
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _ablation_table(scenarios: Sequence[Scenario]) -> list[str]:
@@ -189,9 +198,9 @@ def _ablation_table(scenarios: Sequence[Scenario]) -> list[str]:
 
     body = [[display_name(name), *(entry(each, name) for each in scenarios)] for name in ABLATION]
     if any(each.lower_bound is not None for each in scenarios):
-        body.append(["Proven lower bound", *(shown(each.lower_bound) for each in scenarios)])
+        body.append(["Lower bound", *(shown(each.lower_bound) for each in scenarios)])
     return [
-        page.table(["", *(each.title.replace(" MW", "\N{NO-BREAK SPACE}MW") for each in scenarios)], body),
+        page.table(["", *(", ".join(map(_unbroken, each.title.split(", "))) for each in scenarios)], body),
         page.paragraph(
             f"* differs from CEHHO in a rank test at p < {SIGNIFICANCE}/{len(scenarios)}. "
             "In brackets: the number of feasible runs, where some were not. A dash: none was."

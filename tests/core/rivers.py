@@ -1,6 +1,5 @@
 """Random river systems that use everything a case can state, and schedules for them."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -117,15 +116,6 @@ def mixed_candidates(evaluator, seed=0):
     corners = np.where(inside < inside.mean(axis=0), evaluator.lower, evaluator.upper)
     rows = np.vstack([inside, corners, candidates(evaluator, 8, seed + 1, reach=1.0)])
     return np.vstack([rows, np.random.default_rng(seed).permutation(rows)[:11]])
-
-
-def with_guarantees(case, power):
-    """The case with this table as its plants' guaranteed power, and no other floor."""
-    reservoirs = [
-        replace(reservoir, guaranteed_power=row if reservoir.output_coefficient else 0.0, power_min=0.0)
-        for reservoir, row in zip(case.reservoirs, power, strict=True)
-    ]
-    return replace(case, reservoirs=reservoirs)
 
 
 def pond(horizon=None, natural_flow=10.0, **keys):

@@ -10,48 +10,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cehho
 from cehho import _core
-from core.rivers import (
-    CURVE_SHAPES,
-    candidates,
-    mixed_candidates,
-    pond,
-    random_case,
-    rising_curve,
-    with_guarantees,
-)
-from core.vector_paths import on_every_path
+from core.agreement import assert_matches_reference, assert_one_answer
+from core.rivers import CURVE_SHAPES, candidates, mixed_candidates, pond, random_case, rising_curve
 from reference import model
 
 SEEDS = range(120)
 JANUARY = cehho.Horizon("2004-01-01", "month", 1)
-
-
-def assert_matches_reference(case, levels):
-    schedule, expected = cehho.simulate(case, levels), model.simulate(case, levels)
-    violations = expected.pop("violations")
-    for name, value in expected.items():
-        assert_allclose(getattr(schedule, name), value, rtol=1e-9, atol=1e-6, err_msg=name)
-    listed = {each[:3]: each.amount for each in schedule.violations}
-    for key in {*listed, *violations}:
-        assert listed.get(key, 0) == pytest.approx(violations.get(key, 0), rel=1e-9, abs=1e-6), key
-    assert list(listed.values()) == sorted(listed.values(), reverse=True)
-    assert schedule.feasible == (schedule.violation <= 1e-6) == (not listed)
-
-
-def assert_one_answer(case, rows):
-    """Single calls, batches and the full simulation give the same bits, on every path."""
-    evaluator = cehho.Evaluator(case)
-    schedules = [cehho.simulate(case, evaluator.levels(x)) for x in rows]
-    fitness = [schedule.fitness for schedule in schedules]
-    parts = [[each.objective for each in schedules], [each.violation for each in schedules]]
-
-    def check():
-        evaluator = cehho.Evaluator(case)
-        assert evaluator.batch(rows).tolist() == fitness
-        assert [evaluator(x) for x in rows] == fitness
-        assert_array_equal(evaluator.parts(rows), parts)
-
-    on_every_path(check)
 
 
 def wild_levels(case, seed):
@@ -162,32 +126,6 @@ def test_water_balances_for_any_schedule(seed):
     assert_allclose(net_inflow, stored / case.horizon.seconds, atol=1e-7)
     assert_allclose(schedule.turbine_flow + schedule.spill, schedule.outflow.clip(min=0), atol=1e-9)
     assert schedule.spill.min() >= 0
-
-
-@pytest.mark.parametrize("seed", SEEDS[:30])
-@pytest.mark.parametrize("share", [0.5, 1 - 1e-15, 1.0, 1 + 1e-15, 1 + 1e-7])
-def test_a_guarantee_that_binds_barely_or_not_at_all(seed, share):
-    """No short cut may skip a shortfall. The guarantee is set by the weakest candidate of a block."""
-    case = random_case(seed)
-    evaluator = cehho.Evaluator(case)
-    rows = candidates(evaluator, 8, seed)
-    rows = rows[0] + (rows - rows[0]) * (1e-3 if seed % 2 else 1)
-    weakest = np.min([cehho.simulate(case, evaluator.levels(x)).power for x in rows], axis=0)
-    guaranteed = with_guarantees(case, share * weakest)
-    assert_one_answer(guaranteed, rows)
-    assert_matches_reference(guaranteed, evaluator.levels(rows[0]))
-
-
-@pytest.mark.parametrize("power", [0, 300, 1000, 2000, 2200, 20_000])
-def test_jinsha_from_smooth_schedules_to_rough_ones(power):
-    case = cehho.load_case("jinsha", guaranteed_power=power)
-    evaluator = cehho.Evaluator(case)
-    good = cehho.optimize(case, seed=1, evaluations=6000).x
-    rough = candidates(evaluator, 48)
-    rows = good + (rough - good) * np.geomspace(1e-6, 1, 48)[:, np.newaxis]
-    assert_one_answer(case, np.vstack([rows, mixed_candidates(evaluator)]))
-    for x in rows[::12]:
-        assert_matches_reference(case, evaluator.levels(x))
 
 
 @pytest.mark.parametrize("shape", CURVE_SHAPES)

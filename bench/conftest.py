@@ -10,9 +10,9 @@ import pytest
 
 import cehho
 
-from .table import Figure, markdown
+from .table import Table
 
-FIGURES = pytest.StashKey[list[Figure]]()
+TABLE = pytest.StashKey[Table]()
 
 
 @pytest.fixture(scope="session")
@@ -24,14 +24,23 @@ def data():
     return Path(folder).resolve(strict=True)
 
 
+@pytest.fixture(scope="session")
+def jinsha():
+    return cehho.load_case("jinsha")
+
+
+@pytest.fixture
+def case(request, name):
+    """The case that a test's parameter `name` names."""
+    if name == "Jinsha":
+        return request.getfixturevalue("jinsha")
+    return cehho.load_case(request.getfixturevalue("data") / "cases" / name.lower() / "case.toml")
+
+
 @pytest.fixture
 def figure(request):
-    """Takes the arguments of `Figure`. A missed target shows in the table, and fails nothing."""
-
-    def add(*arguments, **keywords):
-        request.config.stash.setdefault(FIGURES, []).append(Figure(*arguments, **keywords))
-
-    return add
+    """Adds rows to the closing table. A missed target shows there, and fails nothing."""
+    return request.config.stash.setdefault(TABLE, Table())
 
 
 @pytest.fixture
@@ -65,10 +74,10 @@ def race(benchmark):
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_terminal_summary(terminalreporter, config):
     yield  # the table comes after every other summary
-    if figures := config.stash.get(FIGURES, None):
+    if table := config.stash.get(TABLE, None):
         terminalreporter.section("figures and targets")
         terminalreporter.line(f"{_processor()}, {os.cpu_count()} cores, vector path {cehho.simd()}\n")
-        terminalreporter.line(markdown(figures))
+        terminalreporter.line(table.markdown())
 
 
 def _processor():

@@ -1,34 +1,33 @@
 """The table that the benchmarks end with, in Markdown so that it can go into the docs as it is."""
 
-from dataclasses import KW_ONLY, dataclass
+HEADER = ["work", "beside", "times", "figure", "target"]
 
 
-@dataclass(frozen=True)
-class Figure:
-    work: str
-    beside: str  # what the value compares the work with, if anything
-    value: float
-    unit: str  # such as "x faster", "x the time", "s" or "MB"
-    _: KW_ONLY
-    at_least: float | None = None
-    at_most: float | None = None
-    seconds: tuple[float, ...] = ()  # the times behind a ratio: the work's, then the other's
+class Table:
+    def __init__(self):
+        self.rows = []
 
-    def cells(self):
+    def __call__(self, work, beside, value, unit, *, at_least=None, at_most=None, seconds=()):
+        """Add a row. `seconds` are the times behind a ratio: the work's, then the other's."""
         target = ""
-        if self.at_least is not None:
-            target = f">= {self.at_least:g}, {'met' if self.value >= self.at_least else 'MISSED'}"
-        elif self.at_most is not None:
-            target = f"<= {self.at_most:g}, {'met' if self.value <= self.at_most else 'MISSED'}"
-        times = " / ".join(map(_duration, self.seconds))
-        return [self.work, self.beside, times, f"{_rounded(self.value)} {self.unit}", target]
+        if at_least is not None:
+            target = f">= {at_least:g}, {'met' if value >= at_least else 'MISSED'}"
+        elif at_most is not None:
+            target = f"<= {at_most:g}, {'met' if value <= at_most else 'MISSED'}"
+        self.rows.append(
+            [work, beside, " / ".join(map(_duration, seconds)), f"{_rounded(value)} {unit}", target]
+        )
 
+    def faster(self, work, beside, ours, theirs, at_least=None):
+        self(work, beside, theirs / ours, "x faster", at_least=at_least, seconds=(ours, theirs))
 
-def markdown(figures):
-    rows = [["work", "beside", "times", "figure", "target"], *(figure.cells() for figure in figures)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
+    def slower(self, work, beside, ours, theirs, at_most=None):
+        self(work, beside, ours / theirs, "x the time", at_most=at_most, seconds=(ours, theirs))
+
+    def markdown(self):
+        widths = [max(map(len, column)) for column in zip(HEADER, *self.rows, strict=True)]
+        rows = [HEADER, ["-" * width for width in widths], *self.rows]
+        return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
 
 
 def _duration(seconds):

@@ -3,9 +3,15 @@
 add_library(cehho SHARED ${objects})
 target_link_libraries(cehho PRIVATE $<BUILD_INTERFACE:cehho_flags>)
 cehho_export_only(cehho cehho_*)
-if(NOT APPLE AND NOT CEHHO_SANITIZE)
+if(CEHHO_SANITIZE)
+  # AddressSanitizer's list of globals would keep each module's Python start-up code alive.
+  target_compile_options(cehho_flags INTERFACE $<$<C_COMPILER_ID:GNU>:--param=asan-globals=0>
+                         "$<$<C_COMPILER_ID:Clang,AppleClang>:SHELL:-mllvm -asan-globals=0>")
+elseif(NOT APPLE)
   target_link_options(cehho PRIVATE LINKER:--no-undefined)
 endif()
+# The interface only grows, so the soname does not follow the project's version. A wheel holds no symbolic
+# links: there libcehho.so becomes a copy, which the linker reads, and programs still load libcehho.so.1.
 set_target_properties(cehho PROPERTIES SOVERSION 1 LINKER_LANGUAGE C)
 
 if(SKBUILD)
@@ -16,11 +22,15 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 install(TARGETS cehho EXPORT cehho INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY src/cehho_core/include/ TYPE INCLUDE)
+install(FILES src/cehho_core/include/cehho.h src/cehho_core/include/cehho.f90 TYPE INCLUDE)
 
-install(EXPORT cehho NAMESPACE cehho:: FILE cehhoConfig.cmake DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/cehho)
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/cehho)
+install(EXPORT cehho NAMESPACE cehho:: FILE cehhoTargets.cmake DESTINATION ${package})
+configure_package_config_file(cmake/cehhoConfig.cmake.in cehhoConfig.cmake INSTALL_DESTINATION ${package}
+                              PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
 write_basic_package_version_file(cehhoConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/cehhoConfigVersion.cmake DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/cehho)
+install(FILES ${PROJECT_BINARY_DIR}/cehhoConfig.cmake ${PROJECT_BINARY_DIR}/cehhoConfigVersion.cmake
+        DESTINATION ${package})
 
 # Paths start from the file's own place, so that the installed tree can move.
 file(RELATIVE_PATH include_from_lib ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})

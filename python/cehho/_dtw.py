@@ -11,6 +11,7 @@ from cehho import _core
 from cehho._arguments import Floats, choice, floats, whole_number
 from cehho._case import COSTS
 from cehho._limits import MAX_WARPING_CELLS
+from cehho._pieces import pieces
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -38,8 +39,7 @@ def dtw_path(
     """The best path, as pairs (index in a, index in b), and its distance. See `dtw`."""
     first, second, options = _series(a, "a"), _series(b, "b"), _options(band, cost)
     _name_non_finite(a=first, b=second)
-    n, m = len(first), len(second)
-    cells = n * (m if band is None else min(m, 2 * options[0] + 1 + abs(n - m)))
+    cells = _cells(len(first), len(second), options[0])
     if cells > MAX_WARPING_CELLS:
         raise ValueError(f"the band has {cells:,} cells, and a path's limit is {MAX_WARPING_CELLS:,}")
     return _core.dtw_path(first, second, *options)
@@ -56,10 +56,21 @@ def dtw_batch(
     if rows.ndim != 2 or rows.shape[1] == 0:
         raise ValueError(f"many must have shape (series, length) and no empty series, not {rows.shape}")
     try:
-        return _core.dtw_batch(first, rows, *options)
+        return _even_batch(first, rows, options)
     except ValueError:
         _name_non_finite(a=first, many=rows)
         raise
+
+
+def _even_batch(first: Floats, rows: Floats, options: tuple[int, int]) -> Floats:
+    distances = np.empty(len(rows))
+    for piece in pieces(len(rows), _cells(len(first), rows.shape[1], options[0])) or [slice(0)]:
+        distances[piece] = _core.dtw_batch(first, rows[piece], *options)
+    return distances
+
+
+def _cells(n: int, m: int, band: int) -> int:
+    return n * (m if band < 0 else min(m, 2 * band + 1 + abs(n - m)))
 
 
 def _ragged_batch(first: Floats, many: Sequence[ArrayLike], options: tuple[int, int]) -> Floats:
@@ -71,7 +82,7 @@ def _ragged_batch(first: Floats, many: Sequence[ArrayLike], options: tuple[int, 
     distances = np.empty(len(rows))
     try:
         for group in by_length.values():
-            distances[list(group)] = _core.dtw_batch(first, np.array(list(group.values())), *options)
+            distances[list(group)] = _even_batch(first, np.array(list(group.values())), options)
     except ValueError:
         _name_non_finite(a=first, **rows)
         raise

@@ -10,13 +10,11 @@ from cehho import _core
 from cehho._arguments import Floats, floats, whole_number
 from cehho._case import Case, require_case
 from cehho._limits import MAX_THREADS
+from cehho._pieces import pieces
 from cehho._schedule import checked_levels
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-# Reservoir-periods in one piece of a batch: a few milliseconds, after which Ctrl-C gets its turn.
-_CELLS_PER_PIECE = 2**21
 
 
 class Evaluator(_core.Evaluator):
@@ -96,23 +94,24 @@ class Evaluator(_core.Evaluator):
 
     def _score(self, rows: Floats, threads: int, *outputs: Floats | None) -> None:
         threads = whole_number(threads, "threads", 1, MAX_THREADS)
-        cells = len(self._case.reservoirs) * self._case.horizon.periods
-        # Whole vector blocks, and enough pieces for every thread.
-        size = 8 * (min(_CELLS_PER_PIECE // cells, len(rows) // threads) // 8 + 1)
-        starts = range(0, len(rows), size)
+        case, periods = self._case, self._case.horizon.periods
+        cells = periods * (len(case.reservoirs) + len(case.sections) * min(2 * case.band + 1, periods))
+        slices = pieces(len(rows), cells, threads)
 
-        def score(start: int) -> None:
-            piece = slice(start, start + size)
-            self._fill(rows[piece], *(None if output is None else output[piece] for output in outputs))
+        def score(piece: slice) -> None:
+            self._fill(rows[piece], *[None if output is None else output[piece] for output in outputs])
 
-        if threads == 1 or len(starts) < 2:
-            for start in starts:
-                score(start)
+        if threads == 1 or len(slices) < 2:
+            for piece in slices:
+                score(piece)
             return
         from concurrent.futures import ThreadPoolExecutor
 
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(score, starts))
+        pool = ThreadPoolExecutor(threads)
+        try:
+            list(pool.map(score, slices))
+        finally:
+            pool.shutdown(cancel_futures=True)  # or Ctrl-C would wait for the whole batch
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._case,)

@@ -113,7 +113,7 @@ cdef class Model:
 
 
 cdef object case_error(const abi.cehho_error* error, case):
-    message = (&error.message[0]).decode("utf-8", "replace")
+    message = (<char*>&error.message[0]).decode("utf-8", "replace")
     if error.period >= 0:
         message = message.removesuffix(f"period {error.period}")
         message += f"the period that starts on {case.horizon.dates[error.period]}"

@@ -56,6 +56,9 @@ BAD_RESERVOIRS = [
     ({"storage": ([100, 100, 110], [0, 1, 2])}, "storage: level must rise, but point 2 has 100 after 100"),
     ({"storage": ([100, 105, 110], [0, 2, 1])}, "storage: volume must rise with level, but point 3 (110 m)"),
     ({"storage": ([100, 105, 110], [0, 0, 1])}, "storage: volume must rise with level, but point 2 (105 m)"),
+    # A level past such a limit would miss no volume, and pass as feasible.
+    ({"storage": ([90, 100, 110], [0, 0, 1])}, "storage: volume must rise with level, but point 2 (100 m)"),
+    ({"storage": ([100, 110, 120], [0, 1, 1])}, "storage: volume must rise with level, but point 3 (120 m)"),
     ({"storage": ([100, 110], [0, np.nan])}, "storage must be finite, but point 2 has level 110"),
     ({"storage": ([0, 1e-300], [0, 1e300])}, "storage is too steep or too long at point 2"),
     ({"storage": ([100], [0])}, "storage needs at least two points, not 1"),
@@ -223,5 +226,5 @@ def test_a_case_keeps_its_own_unchangeable_copy():
 
 
 def test_a_start_outside_the_first_periods_limits_and_a_flat_dead_pool_are_allowed():
-    case = pond(storage=([90, 95, 100, 110], [0, 0, 0, 1e7]), level_max=[104, 110, 110])
+    case = pond(storage=([90, 95, 99, 110], [0, 0, 0, 1e7]), level_max=[104, 110, 110])
     assert cehho.simulate(case, [[105, 104, 104, 105]]).feasible

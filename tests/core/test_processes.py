@@ -9,6 +9,7 @@ import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -16,7 +17,7 @@ import pytest
 from numpy.testing import assert_equal
 
 import cehho
-from core.rivers import candidates, random_case
+from core.rivers import candidates, pond, random_case
 
 COPIES = {
     "pickle": lambda value: pickle.loads(pickle.dumps(value)),
@@ -115,6 +116,19 @@ except KeyboardInterrupt:
     assert (
         subprocess.check_output([sys.executable, "-c", script], text=True, timeout=30) == "interrupted True\n"
     )
+
+
+def test_a_wide_band_shortens_the_pieces_between_which_ctrl_c_is_seen():
+    pieces = []
+
+    class Counting(cehho.Evaluator):
+        def _fill(self, rows, *outputs):
+            pieces.append(len(rows))
+
+    evaluator = Counting(replace(pond(cehho.Horizon("2000-01-01", "day", 3000)), band=3000))
+    evaluator.batch(candidates(evaluator, 100))
+    assert sum(pieces) == 100
+    assert max(pieces) <= 16  # each candidate warps nine million cells
 
 
 @pytest.mark.parametrize("way", COPIES)

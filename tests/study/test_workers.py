@@ -125,8 +125,11 @@ def test_the_command_line_reaches_dask(client, local, calls, capsys):
 def test_bounds_are_sought_on_the_cluster_and_a_worker_without_the_extra_is_named(client, calls):
     settings = QUICK | {"algorithms": "hho", "bounds": True, "time_limit": 60, "executor": client}
     client.run(lambda: sys.modules.update(clarabel=None))
-    with pytest.raises(ConnectionError, match="workers failed: the exact solver needs clarabel"):
-        cehho.compare("jinsha", **settings)
+    with pytest.warns(RuntimeWarning, match="without a bound: the workers failed: .* needs clarabel"):
+        study = cehho.compare("jinsha", **settings)
+    assert (len(study.runs), study.summary[0].bound_status) == (3, None)
+    with pytest.raises(ConnectionError, match="needs clarabel"):
+        cehho.compare("jinsha", **settings | {"algorithms": "exact"})
     client.run(lambda: sys.modules.pop("clarabel"))
     assert (cehho.compare("jinsha", **settings).summary[0].bound_status, calls) == ("optimal", [])
 

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import math
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from cehho._arguments import real_number, whole_number
 from cehho._case import Case
+from cehho._errors import MissingExtraError
 from cehho._optimize import METAHEURISTICS
 from cehho._output.files import PathLike, check_writable, write_files
 from cehho._output.progress import Progress
@@ -75,13 +78,9 @@ def compare(
     names = listed(algorithms, "algorithms", algorithm_name) or list(METAHEURISTICS)
     if EXACT in names and (missing := missing_exact_solver("the exact algorithm")):
         raise missing
-    moves: list[dict[str, Any]] = [
-        *(
-            {"year": each}
-            for each in listed(years, "years", lambda each: whole_number(each, "year", 1, 9999))
-        ),
-        *({"frequency": each} for each in _numbers(frequencies, "frequencies")),
-    ]
+    starts = listed(years, "years", lambda year: whole_number(year, "year", 1, datetime.MAXYEAR))
+    moves: list[dict[str, Any]] = [{"year": year} for year in starts]
+    moves += [{"frequency": frequency} for frequency in _numbers(frequencies, "frequencies")]
     powers = _numbers(guaranteed_powers, "guaranteed_powers")
     check_size((len(moves) or 1) * (len(powers) or 1), names, settings)
     changes = {key: value for key, value in (("band", band), ("cost", cost)) if value is not None}
@@ -120,6 +119,14 @@ def conducted(
 
             pool.run(chunks(jobs, plan.settings, pool.chunk_seconds, most), keep)
 
+    def seek_bounds(cells: Sequence[Cell]) -> None:
+        try:
+            finish("bound", (Job(cell.key, cell.case(), EXACT, 0) for cell in cells), len(cells), 0)
+        except (ValueError, MemoryError, ConnectionError, MissingExtraError) as error:
+            # Bounds come unasked, so their failure must not cost the finished runs.
+            reason = str(error) or "out of memory"
+            warnings.warn(f"some cells are left without a bound: {reason}", RuntimeWarning, stacklevel=1)
+
     if out is not None:
         check_writable(out, [FILE_NAME, *names], plan.inputs)
     with (
@@ -130,8 +137,7 @@ def conducted(
             say(f"resuming: {saved:,} of {plan.runs:,} runs are already in {out}")
         try:
             finish("run", _missing_runs(plan, journal), plan.runs, saved)
-            unbounded = _cells_without_bound(plan, journal)
-            finish("bound", (Job(cell.key, cell.case(), EXACT, 0) for cell in unbounded), len(unbounded), 0)
+            seek_bounds(_cells_without_bound(plan, journal))
         except (KeyboardInterrupt, ConnectionError):
             if out is not None:
                 say(f"{journal.count():,} of {plan.runs:,} runs are saved in {out}; repeat to resume")

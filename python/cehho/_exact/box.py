@@ -54,7 +54,7 @@ def tighten(river: River, box: Box, clock: Clock) -> None:
         _balance_periods(river, box)
         _balance_reservoirs(river, box)
         previous, size = size, sum(np.diff(each, axis=0).sum() for each in (box.stock, box.outflow))
-        if size >= 0.999 * previous:
+        if size >= 0.995 * previous:
             break
     _match_curves(river, box)
 
@@ -96,7 +96,11 @@ def _change(ranges: Floats) -> Floats:
 
 
 def _match_curves(river: River, box: Box) -> None:
+    """Only levels that make a head matter; the others keep their widest ranges."""
+    heads = {each for plant in river.plants for each in (plant.reservoir, plant.pool)}
     for position, curve in river.curves.items():
+        if position not in heads:
+            continue
         level, storage = box.level[:, position], box.storage[:, position]
         narrow(storage, *curve(level + 1e-15 * OUTWARD[:, 0] * np.abs(level)))
         level[:] = curve.inverse(storage)

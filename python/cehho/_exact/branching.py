@@ -13,11 +13,34 @@ from cehho._exact.box import Empty
 from cehho._exact.node import Node
 from cehho._exact.pricing import Market
 
+CHORD_SHARE = 0.25
+FEW_ARCS = 25  # beyond one path for each gauge; so few are quicker to go through one by one
+
 
 def by_power(node: Node, point: power.Point) -> list[Node]:
     """Where the relaxation promises power that the point does not make; no parts if it makes it all."""
     split = power.worst_split(node.river, node.box, point)
     return [replace(node, box=half) for half in split.halves(node.box)] if split else []
+
+
+def by_distance(node: Node, market: Market, value: float) -> list[Node]:
+    """Where the prices' chord lies farthest below a distance, if that is much of the way up to `value`."""
+    if (
+        not node.river.squared
+        or sum(len(each.arcs) - node.river.periods for each in node.corridors) <= FEW_ARCS
+    ):
+        return []
+    choices = []
+    for number, corridor in enumerate(node.corridors):
+        low, high = corridor.nearest, corridor.farthest
+        distance = min(max(math.sqrt(market.mean_cost(number)), low), high)
+        sag = (distance - low) * (high - distance) / (low + high + 1e-300)
+        choices.append((corridor.gauge.weight * sag, number, (2 * distance + low + high) / 4))
+    if sum(choice[0] for choice in choices) <= CHORD_SHARE * max(value - market.bound, 1e-9):
+        return []
+    _, number, middle = max(choices)
+    corridor = node.corridors[number]
+    return [node.with_corridor(number, replace(corridor, **{end: middle})) for end in ("nearest", "farthest")]
 
 
 def by_path(node: Node, market: Market) -> list[Node]:

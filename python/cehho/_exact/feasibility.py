@@ -36,7 +36,9 @@ def settle_feasibility(network: Network, incumbent: Incumbent, whole: Box) -> No
                 if split is None or visited % REPAIR_EVERY == 0:
                     local.repair(trial)
                 visited += 1
-            if split is None or len(stack) * 8 * box.level.nbytes > STACK_BYTES:
+            if split is None and point is not None and relaxation.unfinished:
+                stack.append((box, relaxation.cuts))
+            elif split is None or len(stack) * 8 * box.level.nbytes > STACK_BYTES:
                 proven = False
             else:
                 stack += [(half, relaxation.cuts) for half in split.halves(box)]

@@ -24,6 +24,7 @@ class Trial:
     levels: Floats
     outflow: Floats
     section_flow: Floats
+    section_distance: Floats
     excess: Floats  # the violation in each period
     objective: float
     violation: float
@@ -74,6 +75,7 @@ class Incumbent:
             levels,
             values["outflow"],
             values["section_flow"],
+            values["section_distance"],
             values["excess"].sum(axis=(0, 1)),
             *(values[key] for key in ("objective", "violation", "fitness")),
         )

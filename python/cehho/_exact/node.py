@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cehho._exact.box import Box, tighten
+from cehho._exact.box import Box, Empty, tighten
 from cehho._exact.clock import Clock
 from cehho._exact.incumbent import Incumbent
 from cehho._exact.paths import Arcs
@@ -70,17 +70,29 @@ class Node:
             spacing = self.spacing(corridor, incumbent, work)
             survey = Survey(self.river, corridor, np.zeros(self.river.periods), spacing, incumbent.clock)
             paths.append(survey.path)
-            others = sum(each.gauge.weight * each.distance for each in self.corridors if each is not corridor)
-            distance = max(corridor.distance, max(survey.least, 0) ** (1 / exponent))
-            self.bound = max(self.bound, others + corridor.gauge.weight * distance)
-            if incumbent.ceiling < math.inf:
-                corridor = survey.prune(
-                    (max(incumbent.ceiling - others, 0) / corridor.gauge.weight) ** exponent
-                )
-            self.corridors = self.with_corridor(number, replace(corridor, distance=distance)).corridors
+            corridor = replace(
+                corridor, nearest=max(corridor.nearest, max(survey.least, 0) ** (1 / exponent))
+            )
+            self.corridors = self.with_corridor(number, corridor).corridors
+            self._limit_distances(incumbent.ceiling)
+            if self.corridors[number].farthest < math.inf:
+                pruned = survey.prune(self.corridors[number].farthest ** exponent)
+                corridor = replace(self.corridors[number], arcs=pruned.arcs, stock=pruned.stock)
+                self.corridors = self.with_corridor(number, corridor).corridors
             del survey  # its tables are large
         self.propagate(incumbent.clock)
         return np.array(paths)
+
+    def _limit_distances(self, ceiling: float) -> None:
+        """Each gauge can take what the others leave of the ceiling. Raises Empty."""
+        least = sum(each.gauge.weight * each.nearest for each in self.corridors)
+        self.bound = max(self.bound, least)
+        self.corridors = tuple(
+            replace(each, farthest=min(each.farthest, each.nearest + (ceiling - least) / each.gauge.weight))
+            for each in self.corridors
+        )
+        if any(each.nearest > each.farthest for each in self.corridors):
+            raise Empty
 
     def trade(self, market: Market, incumbent: Incumbent, rounds: int) -> bool:
         """Look for better prices, and tell whether more rounds look worth it. Raises Empty."""
@@ -101,11 +113,11 @@ class Node:
         gap = max(objective - self.bound, objective - incumbent.target, 0)
         error = GRID_ERROR * gap / corridor.gauge.weight  # in the distance
         if self.river.squared:
-            distance = corridor.distance + gap / corridor.gauge.weight
-            for_costs, for_limits = math.sqrt(8 * distance * error / periods), error
+            # The grid takes periods * spacing**2 / 4 from the square of the distance.
+            farthest = min(corridor.farthest, corridor.nearest + gap / corridor.gauge.weight)
+            for_costs = math.sqrt(4 * (corridor.nearest + farthest + error) * error / periods)
+            for_limits = min(error, math.sqrt(4 * (2 * corridor.nearest + error) * error / periods))
         else:
             for_costs, for_limits = 3 * error / periods, error / periods
         spacing = min(for_costs, max(for_limits, corridor.spacing(work)))
-        return max(
-            min(spacing, corridor.spacing(COARSEST_GRID * len(corridor.arcs))), corridor.finest_spacing
-        )
+        return max(min(spacing, corridor.spacing(COARSEST_GRID * len(corridor.arcs))), corridor.spacing())

@@ -48,14 +48,12 @@ class Market:
         relaxation: Relaxation,
         corridors: tuple[Corridor, ...],
         prices: Prices,
-        ceiling: float,
         spacings: list[float],
     ) -> None:
         self.relaxation, self.corridors, self.spacings = relaxation, corridors, spacings
         self.river = river = relaxation.network.river
         weight = np.array([each.gauge.weight for each in corridors])
-        low = np.array([each.distance for each in corridors])
-        high = low + (ceiling - weight @ low) / weight
+        low, high = np.array([(each.nearest, each.farthest + 1e-9) for each in corridors]).T
         # Between the distances that are still of interest, a square root lies above its chord.
         self._factor = weight / (low + high) if river.squared else weight
         self._constant = float(self._factor @ (low * high)) if river.squared else 0.0
@@ -84,6 +82,15 @@ class Market:
             self._shares[number],
             np.array([each.path for each in plans]),
             np.array([each.flow for each in plans]),
+        )
+
+    def mean_cost(self, number: int) -> float:
+        """The warping cost of that mix."""
+        return float(
+            sum(
+                share * plan.cost
+                for share, plan in zip(self._shares[number], self.plans[number], strict=False)
+            )
         )
 
     def improve(self) -> float:

@@ -25,7 +25,7 @@ QUICK_ENTRIES = 20_000  # a program with fewer entries is solved before anybody 
 
 @dataclass(frozen=True)
 class Solution:
-    values: Floats | None  # None unless the solver converged
+    values: Floats | None  # None if the solver came nowhere near
     duals: Floats  # one a row; if the program is infeasible, perhaps a proof of that
 
 
@@ -88,8 +88,9 @@ class Program:
             clock if matrix.nnz > QUICK_ENTRIES else None,
         )
         values, duals = np.array(answer.x) * unit, np.array(answer.z) * (worth / unit)
-        converged = str(answer.status) in ("Solved", "AlmostSolved") and np.isfinite(values).all()
-        return Solution(values if converged else None, duals if np.isfinite(duals).all() else 0 * limits)
+        # Without an interior the solver often reports a failure after it has all but converged.
+        usable = "Infeasible" not in str(answer.status) and answer.r_prim < 0.1 and np.isfinite(values).all()
+        return Solution(values if usable else None, duals if np.isfinite(duals).all() else 0 * limits)
 
     def bound(self, duals: Floats, cost: Floats) -> float:
         """A value that cost @ x cannot fall below, from any duals at all (weak duality over `ranges`).

@@ -32,6 +32,7 @@ class Relaxation:
     def __init__(self, network: Network, box: Box, cuts: Cuts | None, clock: Clock) -> None:
         self.network, self.box, self.clock = network, box, clock
         self.cuts = cuts or Cuts(sparse.csr_array((0, network.size)), np.empty(0), np.empty(0, np.intp))
+        self.unfinished = False  # whether the last solution has been cut off
         river = network.river
         self._limits = Program()
         self._limits.variables(network.size, ranges=box.stock[:, network.stores].reshape(2, -1))
@@ -50,8 +51,8 @@ class Relaxation:
         program.require(AT_MOST, [(self.cuts.matrix, 0)], self.cuts.limits)
         return program
 
-    def refine(self, values: Floats) -> tuple[power.Point, bool]:
-        """Cut a solution off if the envelopes allow it. Returns it as a point, and whether they did."""
+    def refine(self, values: Floats) -> power.Point:
+        """Cut a solution off if the envelopes allow it, and return it as a point."""
         point = power.Point.at(self.network, values)
         matrix, limits = power.cuts(self.network, self.box, point)
         old = self.cuts
@@ -62,7 +63,8 @@ class Relaxation:
             np.append(old.limits[kept], limits),
             np.append(idle[kept], np.zeros(len(limits), np.intp)),
         )
-        return point, len(limits) > 0
+        self.unfinished = len(limits) > 0
+        return point
 
     def solve(
         self, paths: Integers | None, enough: float = np.inf, stall: float = 0.0
@@ -86,9 +88,9 @@ class Relaxation:
                 break
             previous, bound = bound, max(bound, program.bound(solution.duals, program.cost))
             first = point is None
-            point, cut = self.refine(solution.values)
+            point = self.refine(solution.values)
             if (
-                not cut
+                not self.unfinished
                 or bound >= enough
                 or (paths is not None and not first and bound - previous <= stall * bound)
             ):

@@ -7,17 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from cehho._arguments import Floats
 from cehho._exact.box import Empty, narrow
 from cehho._exact.incumbent import Incumbent
 from cehho._exact.local import LocalSearch
 from cehho._exact.network import Network
 from cehho._exact.node import Node
 from cehho._exact.paths import best_paths, splice, stretches
+from cehho._exact.pricing import Market
 from cehho._exact.relaxation import Relaxation
 from cehho._exact.river import Integers
 from cehho._exact.warping import Survey
 
-WORK = 5e5  # of one survey
+WORK = 4e5  # grid points over all arcs, in one survey
 
 
 class Scout:
@@ -48,29 +50,52 @@ class Scout:
                 self.follow(spliced)
 
     def wander(self) -> None:
-        """Survey one gauge anew while the others stay near the incumbent."""
-        river, best, root = self.river, self.incumbent.best, self.root
-        paths, node = self._paths(), replace(root)
-        chosen = int(self.random.integers(len(paths)))
-        leeway = 10 ** self.random.uniform(-3, -0.5)
+        """Look for new paths near the incumbent, where the corridors know the limits best."""
         with suppress(Empty):
-            for number, corridor in enumerate(root.corridors):
-                if number != chosen:
-                    released = best.section_flow[corridor.gauge.position] - corridor.gauge.unregulated
-                    held = -np.append(0, np.cumsum(released * river.duration))
-                    stock, room = (
-                        corridor.stock.copy(),
-                        leeway * np.diff(corridor.stock, axis=0)[0] + river.slack,
-                    )
-                    narrow(stock, held - room, held + room)
-                    node = node.with_corridor(number, replace(corridor, stock=stock))
-            node.propagate(self.incumbent.clock)
-            corridor = node.corridors[chosen]
-            spacing = node.spacing(corridor, self.incumbent, WORK)
-            price = root.prices.table[chosen] * self.random.uniform(0, 1)
-            price /= corridor.gauge.weight / (2 * corridor.distance + 1e-9 if river.squared else 1)
-            paths[chosen] = Survey(river, corridor, price, spacing, self.incumbent.clock).path
-            self.follow(paths)
+            donor = self._survey_one() if self.random.random() < 0.7 else self._survey_all()
+            self.follow(donor)
+            self.borrow(donor, 2)
+
+    def _survey_one(self) -> Integers:
+        """Let one gauge stray far while the others hardly move."""
+        paths = self._paths()
+        chosen = int(self.random.integers(len(paths)))
+        leeways = np.full(len(paths), 10 ** self.random.uniform(-3, -0.7))
+        leeways[chosen] = 10 ** self.random.uniform(-1.7, 0)
+        corridor = self._near(leeways).corridors[chosen]
+        free = np.zeros(self.river.periods)
+        paths[chosen] = Survey(self.river, corridor, free, corridor.spacing(WORK), self.incumbent.clock).path
+        return paths
+
+    def _survey_all(self) -> Integers:
+        """Let all gauges stray a little, with prices to keep them together."""
+        best, clock = self.incumbent.best, self.incumbent.clock
+        node = self._near(np.full(len(self.root.corridors), 10 ** self.random.uniform(-1.7, -0.7)))
+        corridors = []
+        for each in node.corridors:
+            # A range of one distance makes the prices' chord a tangent.
+            distance = max(
+                best.section_distance[each.gauge.position], best.objective / each.gauge.weight / 20
+            )
+            corridors.append(replace(each, nearest=distance, farthest=distance))
+        relaxation = Relaxation(self._relaxation.network, node.box, self._relaxation.cuts, clock)
+        market = Market(relaxation, tuple(corridors), node.prices, [each.spacing(WORK) for each in corridors])
+        for _ in range(3):
+            market.improve()
+        return market.leading_paths
+
+    def _near(self, leeways: Floats) -> Node:
+        """The root with each gauge's stock within a share of its range of the incumbent's. Raises Empty."""
+        node = self.root
+        for number, (corridor, leeway) in enumerate(zip(node.corridors, leeways, strict=True)):
+            released = self.incumbent.best.section_flow[corridor.gauge.position] - corridor.gauge.unregulated
+            stock = corridor.stock.copy()
+            held = np.clip(-np.append(0, np.cumsum(released * self.river.duration)), *stock)
+            room = leeway * np.diff(stock, axis=0)[0] + self.river.slack
+            narrow(stock, held - room, held + room)
+            node = node.with_corridor(number, replace(corridor, stock=stock))
+        node.propagate(self.incumbent.clock)
+        return node
 
     def _paths(self) -> Integers:
         return best_paths(self.river, self.incumbent.best.section_flow)

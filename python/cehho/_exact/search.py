@@ -6,6 +6,7 @@ import heapq
 import itertools
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from cehho._exact.scout import Scout
 QUEUE_BYTES = 250_000_000
 ROOT_WORK, NODE_WORK = 2e6, 3e5  # grid points over all arcs, in one survey
 NODE_ROUNDS = 6  # of prices
+SCOUT_PATIENCE = 4  # outings in vain that lengthen its rest by one node
 
 
 class Search:
@@ -38,6 +40,7 @@ class Search:
         self._current: Node | None = None
         self._left = math.inf  # the least bound of the parts that were left without being proven empty
         self.nodes = 0
+        self._next_outing, self._failures = 3, 0  # of the scout
 
     @property
     def bound(self) -> float:
@@ -84,14 +87,23 @@ class Search:
             return parts if node.bound < incumbent.target else []
         assert market is not None
         value, parts = self._follow(node, market.leading_paths)
-        if self.nodes % 2 == 0:
-            self.scout.borrow(market.leading_paths, 3)
-            for _ in range(2):
-                self.scout.wander()
+        self._scout(market)
         # Along these paths the relaxation splits the gap: above it lies the power's share, below it theirs.
         if parts and incumbent.target - value > value - node.bound:
             return parts
-        return branching.by_path(node, market)
+        return branching.by_distance(node, market, min(value, incumbent.ceiling)) or branching.by_path(
+            node, market
+        )
+
+    def _scout(self, market: Market) -> None:
+        """Send the scout out: often while it keeps finding something, then ever more rarely."""
+        if self.nodes >= self._next_outing:
+            before = self.incumbent.target
+            self.scout.borrow(market.leading_paths, 3)
+            self.scout.wander()
+            self.scout.wander()
+            self._failures = 0 if self.incumbent.ceiling < before else self._failures + 1
+            self._next_outing = self.nodes + 1 + self._failures // SCOUT_PATIENCE
 
     def _bound(self, node: Node) -> Market | None:
         node.propagate(self.incumbent.clock)
@@ -113,6 +125,9 @@ class Search:
         gap = math.inf
         while not self._settled(node) and incumbent.ceiling - node.bound < 0.8 * gap:
             gap = incumbent.ceiling - node.bound
+            node.survey(incumbent, 5 * ROOT_WORK)
+            if self._settled(node):
+                break
             market = self._market(node, ROOT_WORK / 2)
             for _ in range(6):
                 promising = node.trade(market, incumbent, 5)
@@ -128,7 +143,7 @@ class Search:
 
     def _market(self, node: Node, work: float) -> Market:
         spacings = [node.spacing(each, self.incumbent, work) for each in node.corridors]
-        return Market(self._relaxation(node), node.corridors, node.prices, self.incumbent.ceiling, spacings)
+        return Market(self._relaxation(node), node.corridors, node.prices, spacings)
 
     def _prune(self, node: Node, market: Market) -> None:
         if node.bound < self.incumbent.target:
@@ -146,4 +161,5 @@ class Search:
         if point is None or value >= self.incumbent.target:
             return value, []
         self.scout.local.polish(self.incumbent.consider(point.level))
-        return value, branching.by_power(node, point)
+        again = [replace(node)] if relaxation.unfinished and node.paths is not None else []
+        return value, branching.by_power(node, point) or again

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,11 +20,12 @@ from cehho._exact.paths import widest_band
 from cehho._exact.river import River
 from cehho._exact.search import ROOT_WORK, Search
 from cehho._exact.warping import pathless_bound
+from cehho._optimize import optimize
 
 # Sizes in reservoirs x periods.
 WINDOW_SIZE = 6_000  # local search takes a larger case window by window
 TREE_SIZE = 80_000  # a convex program over a larger case would take too much memory
-RESTARTS = 3  # of the search for the least violation, from random levels
+RESTARTS, RESTART_EVALUATIONS = 3, 6000  # of the metaheuristic that starts a search for the least violation
 
 
 class Solver:
@@ -83,11 +85,16 @@ class Solver:
 
     def _violate_least(self) -> None:
         """The violation is not convex, so its search starts from several places."""
-        river = self.river
         self._repair(self.incumbent.best)
-        self._repair(self.incumbent.consider(river.level_max))
-        for _ in range(RESTARTS if self._size <= WINDOW_SIZE else 0):
-            self._repair(self.incumbent.consider(self._random.uniform(river.level_min, river.level_max)))
+        self._repair(self.incumbent.consider(self.river.level_max))
+        if self._size <= WINDOW_SIZE:
+            strict = replace(self.river.case, band=0, penalty=1e9)
+            for seed in self._random.integers(2**32, size=RESTARTS).tolist():
+                found = optimize(
+                    strict, "gwo", seed, RESTART_EVALUATIONS, progress=lambda *_: self.clock.tick()
+                )
+                self.incumbent.evaluations += found.evaluations
+                self._repair(self.incumbent.consider(found.schedule.levels))
         self._polish(passes=1)
 
     def _repair(self, trial: Trial) -> None:

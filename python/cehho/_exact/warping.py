@@ -28,12 +28,13 @@ class Corridor:
     arcs: Arcs
     stock: Floats  # lowest and highest, at each boundary
     gain: Floats  # least and most that the stock rises in each period
-    distance: float  # proven lower bound
+    nearest: float = 0.0  # the range of the warping distance
+    farthest: float = np.inf
 
     @classmethod
     def around(cls, gauge: Gauge, arcs: Arcs) -> Corridor:
         unbounded = np.array([[-np.inf], [np.inf]]).repeat(arcs.periods + 1, axis=1)
-        return cls(gauge, arcs, unbounded, unbounded[:, 1:], 0.0)
+        return cls(gauge, arcs, unbounded, unbounded[:, 1:])
 
     def inside(self, river: River, box: Box) -> Corridor:
         """The corridor narrowed to the box. Raises Empty."""
@@ -56,16 +57,13 @@ class Corridor:
         near = (high - low).max() / 200
         return self.arcs.holds(path) and bool(((low - near <= stock) & (stock <= high + near)).all())
 
-    def spacing(self, work: float) -> float:
-        """The finest grid on which a sweep takes about this many grid points over all arcs."""
+    def spacing(self, work: float = np.inf) -> float:
+        """The finest grid that memory and rounding allow, with about `work` points over all arcs at most."""
         width = np.diff(self.stock, axis=0)[0]
-        return float(np.diff(self.arcs.starts) @ np.maximum(width[1:], width[:-1]) / work)
-
-    @property
-    def finest_spacing(self) -> float:
-        """The finest grid that memory and rounding allow."""
-        width = np.diff(self.stock, axis=0)[0]
-        return float(max(self.arcs.states @ width / MAX_TABLE, width.max() / MAX_POINTS, FINEST_SPACING))
+        by_work = np.diff(self.arcs.starts) @ np.maximum(width[1:], width[:-1]) / work
+        return float(
+            max(by_work, self.arcs.states @ width / MAX_TABLE, width.max() / MAX_POINTS, FINEST_SPACING)
+        )
 
 
 class Grid:
@@ -142,7 +140,7 @@ def pathless_bound(river: River, box: Box, clock: Clock) -> float:
         )
         middle = replace(gauge, natural=(low + high) / 2)
         corridor = Corridor.around(middle, Arcs.within(river.periods, 0)).inside(river, box)
-        spacing = max(corridor.spacing(PATHLESS_WORK), corridor.finest_spacing)
+        spacing = corridor.spacing(PATHLESS_WORK)
         least = Survey(river, corridor, np.zeros(river.periods), spacing, clock, (high - low) / 2).least
         bound += gauge.weight * max(least, 0) ** (0.5 if river.squared else 1)
     return bound

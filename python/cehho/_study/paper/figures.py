@@ -64,53 +64,49 @@ def natural_flow(paper: Paper) -> Figure:
 
 @styled()
 def trials(paper: Paper) -> Figure:
-    figure = new_figure(3.6)
-    panels = figure.subplots(1, len(paper.by_year), sharey=True)
-    for axes, scenario in zip(panels, paper.by_year, strict=True):
+    figure = _row_of_panels(paper.by_year, height=3.6)
+    for axes, scenario in zip(figure.axes, paper.by_year, strict=True):
         for algorithm, runs in scenario.runs.items():
             if scenario.rows[algorithm].feasible:
                 values = [np.nan if run.objective is None else run.objective for run in runs]
                 axes.plot([run.trial for run in runs], values, linewidth=0.7, **_look(algorithm))
-        axes.set(title=scenario.title, xlabel="Trial")
+        axes.set_xlabel("Trial")
         axes.locator_params("x", integer=True, steps=[1, 2, 5, 10], nbins=5, min_n_ticks=1)
         _bound(axes, scenario)
-    _log_scale(panels[0], "y", _OBJECTIVE)
+    _log_scale(figure.axes[0], "y", _OBJECTIVE)
     _legend(figure)
     return figure
 
 
 @styled()
 def ranks(paper: Paper) -> Figure:
-    figure = new_figure(2.6)
-    panels = figure.subplots(1, len(paper.by_year), sharey=True)
-    for axes, scenario in zip(panels, paper.by_year, strict=True):
+    figure = _row_of_panels(paper.by_year, height=2.6)
+    for axes, scenario in zip(figure.axes, paper.by_year, strict=True):
         places = np.array([list(scenario.ranks(statistic).values()) for statistic in STATISTICS], float).T
         known = [[getattr(row, each) is not None for each in STATISTICS] for row in scenario.rows.values()]
         places = np.where(known, places, np.nan)
         words = [["–" if np.isnan(place) else f"{place:.0f}" for place in row] for row in places]
         shades = (len(ALGORITHMS) - places) / (len(ALGORITHMS) - 1)
         _grid(axes, shades, words, [statistic.capitalize() for statistic in STATISTICS])
-        axes.set_title(scenario.title)
     return figure
 
 
 @styled()
 def convergence(paper: Paper) -> Figure:
-    figure = new_figure(3.6)
-    panels = figure.subplots(1, len(paper.by_year), sharey=True)
-    for axes, scenario in zip(panels, paper.by_year, strict=True):
+    figure = _row_of_panels(paper.by_year, height=3.6)
+    for axes, scenario in zip(figure.axes, paper.by_year, strict=True):
         for index, (algorithm, curve) in enumerate(scenario.convergence.items()):
             marked = (4 + 4 * index, 20)
             axes.plot(paper.study.convergence_evaluations, curve, markevery=marked, **_look(algorithm))
-        axes.set(title=scenario.title, xlabel="Evaluations")
+        axes.set_xlabel("Evaluations")
         axes.locator_params("x", nbins=4, integer=True)
         axes.xaxis.set_major_formatter("{x:,.0f}")
         _bound(axes, scenario)
     # The first generations' penalties would flatten all that follows.
     ends = [curve[-1] for scenario in paper.by_year for curve in scenario.convergence.values()]
     lowest = min(*ends, *(scenario.lower_bound or np.inf for scenario in paper.by_year))
-    panels[0].set_ylim(lowest / 1.25, max(ends) * 4)
-    _log_scale(panels[0], "y", "Best fitness so far, median of the trials")
+    figure.axes[0].set_ylim(lowest / 1.25, max(ends) * 4)
+    _log_scale(figure.axes[0], "y", "Best fitness so far, median of the trials")
     _legend(figure)
     return figure
 
@@ -184,6 +180,13 @@ def ablation(paper: Paper) -> Figure:
     for axes, scenario in zip(panels, chosen, strict=True):
         _boxes(axes, scenario)
     _finish_boxes(figure, panels, ABLATION)
+    return figure
+
+
+def _row_of_panels(scenarios: Sequence[Scenario], height: float) -> Figure:
+    figure = new_figure(height)
+    for axes, scenario in zip(figure.subplots(1, len(scenarios), sharey=True), scenarios, strict=True):
+        axes.set_title(scenario.title)
     return figure
 
 

@@ -1,8 +1,10 @@
 """What every benchmark uses: `race` to time things side by side, and `figure` to put a row in the table."""
 
+import math
 import os
 import platform
 import re
+import statistics
 import time
 from pathlib import Path
 
@@ -45,10 +47,11 @@ def figure(request):
 
 @pytest.fixture
 def race(benchmark):
-    """`race(ours, *others, rounds=)` gives each function's least time in seconds. Use it once a test.
+    """`race(ours, *others, rounds=)` gives each function's time in seconds. Use it once a test.
 
-    The functions take turns, so a busy spell on the machine falls on all of them, and the least time is the
-    one that it disturbed least. pytest-benchmark records `ours`, with the others' times as extra information.
+    The functions take turns, so a busy spell on the machine falls on all of them. The times are means over
+    the quickest quarter of the rounds: each function's own least time could come from a lull that the others
+    missed. pytest-benchmark records `ours`, with the others' times as extra information.
     """
 
     def run(ours, *others, rounds=15):
@@ -64,9 +67,11 @@ def race(benchmark):
                 clock(other, record)
 
         benchmark.pedantic(lambda: clock(ours, times[0]), setup=run_others, rounds=rounds)
-        least = [min(record) for record in times]
-        benchmark.extra_info["seconds_of_others"] = least[1:]
-        return least
+        by_round = sorted(zip(*times, strict=True), key=math.prod)
+        quickest = by_round[: math.ceil(len(by_round) / 4)]
+        means = [statistics.fmean(record) for record in zip(*quickest, strict=True)]
+        benchmark.extra_info["seconds_of_others"] = means[1:]
+        return means
 
     return run
 

@@ -97,9 +97,9 @@ def search_job(case, count):
 )
 def test_time(jinsha, what, work, job, race, figure):
     build_large, build_usual, large, usual, count, target = GROWTH[what]
-    calls = round(target)
+    calls = int(target)  # so that the two sides last about as long
     jobs = job(build_large(jinsha), count), repeated(job(build_usual(jinsha), count), calls)
-    ours, theirs = race(*jobs, rounds=8 if what == "periods" else 20)
+    ours, theirs = race(*jobs, rounds=8 if what == "periods" else 40)
     figure.slower(f"{work}, {large}", usual, ours, theirs / calls, at_most=target)
 
 

@@ -27,7 +27,7 @@ def release(tmp_path_factory):
 def sanitized(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sanitized")
     require_compiler(folder, "the sanitizers' libraries", "cc", *SANITIZERS)
-    return install_with_cmake(folder, "-DCEHHO_SANITIZE=ON", flags=SANITIZERS)
+    return install_with_cmake(folder, "-DCEHHO_SANITIZE=ON", flags=(*SANITIZERS, "-DSANITIZED"))
 
 
 @pytest.fixture(scope="session")

@@ -37,9 +37,10 @@ def test_the_sanitizers_watch_the_library(program, sanitized):
     imported = symbols(sanitized.lib / "libcehho.so", "undefined")
     assert any(name.startswith("__asan_report") for name in imported)
     assert any(name.startswith("__ubsan_handle") for name in imported)
-    done = attempt(*program(sanitized, "leak"))
-    assert done.returncode != 0
-    assert "detected memory leaks" in done.stderr
+    for fault, report in [("leak", "detected memory leaks"), ("overrun", "heap-buffer-overflow")]:
+        done = attempt(*program(sanitized, "canary"), fault)
+        assert done.returncode != 0
+        assert report in done.stderr
 
 
 def test_threads_that_share_a_case_do_not_race(program, release):

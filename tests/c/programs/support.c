@@ -8,7 +8,7 @@ __thread long allocations, doomed = -1;
 
 /* The library skips ahead to a cache line in each block. In a block that starts on one, no spare bytes are
  * left at the end for an overrun to hide in. Other builds meet blocks as they come. */
-#ifdef __SANITIZE_ADDRESS__
+#ifdef SANITIZED
 enum { ALIGNMENT = 64 };
 #else
 enum { ALIGNMENT = 16 };

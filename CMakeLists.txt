@@ -26,7 +26,7 @@ function(add_vector_path name width)
   cehho_cythonize(source ${core}/kernels.pyx kernels_${name})
   add_library(${name} OBJECT ${source})
   target_link_libraries(${name} PRIVATE cehho_flags)
-  target_compile_options(${name} PRIVATE ${ARGN})
+  target_compile_options(${name} PRIVATE -funroll-loops ${ARGN})
   # Forced inlining lets the compiler drop the branches on constant arguments.
   target_compile_definitions(${name} PRIVATE LANE_COUNT=${width} DESCRIBE_PATH=describe_${name}
                                              "CYTHON_INLINE=inline __attribute__((always_inline))")

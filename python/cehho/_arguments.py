@@ -49,6 +49,8 @@ def floats(value: object, name: str, error: type[ValueError] = ValueError) -> Fl
         # NumPy would also turn text, dates and complex numbers into plausible doubles.
         if array.dtype.kind not in "fiuO":
             raise TypeError(f"it holds {'text' if array.dtype.kind in 'SU' else array.dtype}")
+        if array.dtype.kind == "O" and any(isinstance(each, str | bytes) for each in array.flat):
+            raise TypeError("it holds text")
         array = np.require(array, np.float64, ["C", "A"])
     except (TypeError, ValueError, OverflowError) as reason:
         raise error(f"{name} must be an array of real numbers: {reason}") from None

@@ -34,7 +34,7 @@ def minimize(
     evaluations: int = 30_000,
     population: int = 30,
     *,
-    args: tuple[Any, ...] = (),
+    args: Any = (),
     batched: bool = False,
     chaotic_start: bool = True,
     adaptive_exploration: bool = True,
@@ -51,14 +51,15 @@ def minimize(
         raise TypeError(f"fun must be a function, not {fun!r}")
     choice(algorithm, "algorithm", METAHEURISTICS)
     lower, upper = _split(bounds)
+    extra = args if isinstance(args, tuple) else (args,)  # as SciPy takes them
     seed = checked_seed(seed)
     switches = (chaotic_start, adaptive_exploration, mutation)
     settings = checked_settings(algorithm, len(lower), evaluations, population, switches)
 
     def evaluate(rows: Floats) -> Floats:
         if batched:
-            return _values(fun(rows, *args), len(rows))
-        return np.array([_value(fun(row, *args)) for row in rows])
+            return _values(fun(rows, *extra), len(rows))
+        return np.array([_value(fun(row, *extra)) for row in rows])
 
     search = prepare(algorithm, seed, settings, progress)
     x, outcome, history_evaluations, history = search.minimize(evaluate, lower, upper)

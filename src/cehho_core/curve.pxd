@@ -12,7 +12,7 @@ from cehho_core.lanes cimport (
 cdef enum:
     MAX_LINES = 7  # past this many segments the table is quicker
     STRETCH = 32  # look-ups whose buckets are found together
-    MAX_BUCKETS = 1 << 30  # so that an index fits 32 bits
+    MAX_BUCKETS = 1 << 28  # so that an offset fits 32 bits
 
 
 cdef enum Shape:
@@ -40,7 +40,9 @@ cdef struct Curve:
     double origin  # the first x
     size_t line_count
     Line[MAX_LINES] lines
-    Knot** last_knot  # the last in or before each bucket
+    # The last knot in or before each bucket: a copy in a TABLE, and its address in a CROWDED one.
+    Knot* copies
+    Knot** last_knot
     double buckets_per_unit
     double last_bucket
 
@@ -96,7 +98,6 @@ cdef inline void _look_up_table(
 ) noexcept nogil:
     cdef int32_t[STRETCH * MAX_LANES] buckets
     cdef const double* found[MAX_LANES]
-    cdef Knot** last_knot = curve.last_knot
     cdef lanes[4] knot  # the fields of Knot, in order
     cdef lanes offset
     cdef size_t stretch, k, each
@@ -104,11 +105,14 @@ cdef inline void _look_up_table(
     while count > 0:
         stretch = min(count, <size_t>STRETCH)
         for k in range(stretch):
-            store_truncated(buckets + k * LANE_COUNT, _bucket(curve, x[k]))
+            store_truncated(buckets + k * LANE_COUNT, _bucket(curve, x[k]), 1 if crowded else 4)  # doubles in a Knot
         for k in range(stretch):
             for each in range(LANE_COUNT):
                 bucket = buckets[k * LANE_COUNT + each]
-                found[each] = <double*>(_bisect(last_knot, bucket, lane(x[k], each)) if crowded else last_knot[bucket])
+                if crowded:
+                    found[each] = <double*>_bisect(curve.last_knot, bucket, lane(x[k], each))
+                else:
+                    found[each] = <double*>curve.copies + bucket
             load_four_columns(found, 0, knot)
             offset = x[k] - knot[0]
             y[k] = knot[1] + offset * if_less(offset, spread(0), knot[2], knot[3])
@@ -164,7 +168,7 @@ cdef inline void _build_table(
     for segment in range(segments):
         narrowest = min(narrowest, x[segment + 1] - x[segment])
     # A little finer than the closest two knots, unless that takes too much memory.
-    bucket_count = <size_t>min(ceil(1.01 * span / narrowest), 4096.0 + 16.0 * segments, <double>MAX_BUCKETS)
+    bucket_count = <size_t>min(ceil(1.01 * span / narrowest), 1024.0 + 8.0 * segments, <double>MAX_BUCKETS)
     curve.buckets_per_unit = bucket_count / span if isfinite(bucket_count / span) else 0
     curve.last_bucket = bucket_count - 1
     knots = <Knot*>allocate(arena, segments, sizeof(Knot))  # the last point bends nothing, and needs none
@@ -179,10 +183,14 @@ cdef inline void _build_table(
             x[segment], y[segment], segment_slope(x, y, max(segment, <size_t>1) - 1), segment_slope(x, y, segment)
         )
         # Knots are placed by the look-up's own arithmetic, so rounding cannot part the two.
-        store_truncated(home, _bucket(curve, spread(x[segment])))
+        store_truncated(home, _bucket(curve, spread(x[segment])), 1)
         if curve.last_knot[home[0]] != NULL:
             curve.shape = CROWDED
         curve.last_knot[home[0]] = knots + segment
     for bucket in range(1, bucket_count):
         if curve.last_knot[bucket] == NULL:
             curve.last_knot[bucket] = curve.last_knot[bucket - 1]
+    if curve.shape == TABLE:
+        curve.copies = <Knot*>allocate(arena, bucket_count, sizeof(Knot))
+        for bucket in range(0 if arena.failed else bucket_count):
+            curve.copies[bucket] = curve.last_knot[bucket][0]

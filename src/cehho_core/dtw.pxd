@@ -75,6 +75,8 @@ cdef inline lanes _sweep_rows(
     cdef ptrdiff_t i, j, first
     cdef lanes left = spread(INFINITY), value
     cdef lanes* cells
+    if moves == NULL and warping.behind == warping.ahead == 1 and warping.n == warping.m:
+        return _sweep_three_wide(warping.n, a, b, squared)
     for j in range(band_width(warping) + 1):
         row[j] = spread(INFINITY)
     row[warping.behind] = spread(0)
@@ -90,6 +92,19 @@ cdef inline lanes _sweep_rows(
             left = _cell(value, b[first + j], cells[j], cells[j + 1], left, squared)
             cells[j] = left
     return left
+
+
+cdef inline lanes _sweep_three_wide(ptrdiff_t n, const double* a, const lanes* b, bint squared) noexcept nogil:
+    """Band 1, the usual one, whose row fits in registers. A neighbour outside the band repeats one inside."""
+    cdef lanes zero = spread(0), before = spread(INFINITY), after = before, value = spread(a[0])
+    cdef lanes middle = _cell(value, b[0], zero, zero, zero, squared)
+    cdef ptrdiff_t i
+    for i in range(1, n):
+        after = _cell(value, b[i], after, after, middle, squared)  # of the row above
+        value = spread(a[i])
+        before = _cell(value, b[i - 1], before, before, middle, squared)
+        middle = _cell(value, b[i], middle, after, before, squared)
+    return middle
 
 
 cdef inline Move _move(double diagonal, double up, double left) noexcept nogil:

@@ -95,12 +95,12 @@ PRIMITIVE lanes load_reversed(const double *source) {
     return value;
 }
 
-PRIMITIVE void store_truncated(int32_t *target, lanes value) {
+PRIMITIVE void store_truncated(int32_t *target, lanes value, int32_t factor) {
 #if LANE_COUNT == 1
-    *target = (int32_t)value;
+    *target = (int32_t)value * factor;
 #else
     typedef int32_t whole __attribute__((vector_size(4 * LANE_COUNT), aligned(4)));
-    *(whole *)target = __builtin_convertvector(value, whole);
+    *(whole *)target = __builtin_convertvector(value, whole) * factor;
 #endif
 }
 

@@ -15,7 +15,7 @@ cdef extern from "lanes.h" nogil:
     lanes load(const double* source)
     lanes load_reversed(const double* source)
     void store(double* target, lanes value)
-    void store_truncated(int32_t* target, lanes value)
+    void store_truncated(int32_t* target, lanes value, int32_t factor)  # truncates, then multiplies
     double lane(lanes value, size_t index)
     # columns[k] holds rows[0][first + k] to rows[LANE_COUNT - 1][first + k]
     void load_four_columns(const double** rows, size_t first, lanes* columns)

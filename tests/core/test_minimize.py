@@ -175,3 +175,13 @@ def test_a_bad_objective(function, batched, error, message):
 def test_bad_arguments_are_refused_before_any_call(bounds, options, message):
     with pytest.raises(ValueError, match=message):
         cehho.minimize(pytest.fail, bounds, **options)
+
+
+def test_a_lone_extra_argument_needs_no_tuple():
+    found = cehho.minimize(lambda x, offset: offset, [(0, 1)], evaluations=3, args=2.5)
+    assert found.fun == 2.5
+
+
+def test_numeric_text_in_an_object_array_is_refused():
+    with pytest.raises(ValueError, match="bounds must be an array of real numbers: it holds text"):
+        cehho.minimize(bowl, np.array([[0, "1"]], dtype=object))

@@ -35,6 +35,7 @@ def solve(
 
     clock = Clock(time_limit, progress)
     solver, ending = Solver(River(case), clock, seed), None
+    clock.fitness = lambda: solver.incumbent.best.fitness
     try:
         solver.run()
     except Stopped as stop:

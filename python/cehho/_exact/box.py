@@ -47,11 +47,13 @@ def tighten(river: River, box: Box, clock: Clock) -> None:
     """Narrow the box in place until little changes. Raises Empty."""
     size = np.inf
     for _ in range(MAX_ROUNDS):
-        clock.tick()
         for plant in river.plants:
+            clock.tick()
             _require_power(plant, box, river.slack)
         _match_curves(river, box)
+        clock.tick()
         _balance_periods(river, box)
+        clock.tick()
         _balance_reservoirs(river, box)
         previous, size = size, sum(np.diff(each, axis=0).sum() for each in (box.stock, box.outflow))
         if size >= 0.995 * previous:

@@ -40,7 +40,8 @@ def by_distance(node: Node, market: Market, value: float) -> list[Node]:
         return []
     _, number, middle = max(choices)
     corridor = node.corridors[number]
-    return [node.with_corridor(number, replace(corridor, **{end: middle})) for end in ("nearest", "farthest")]
+    halves = replace(corridor, farthest=middle), replace(corridor, nearest=middle)
+    return [node.with_corridor(number, half) for half in halves]
 
 
 def by_path(node: Node, market: Market) -> list[Node]:

@@ -16,7 +16,7 @@ class Stopped(Exception):
 class Clock:
     def __init__(self, time_limit: float, progress: Callable[[float, float], object] | None = None) -> None:
         self.time_limit = time_limit
-        self.fitness = math.inf  # the best so far, for the reports
+        self.fitness: Callable[[], float] = lambda: math.inf  # the best so far, for the reports
         self._progress = progress
         self._started = time.perf_counter()
         self._next_report = 0.0
@@ -32,5 +32,5 @@ class Clock:
             raise Stopped(f"the time limit of {self.time_limit:g} s was reached")
         if self._progress is not None and seconds >= self._next_report:
             self._next_report = seconds + REPORT_INTERVAL
-            if self._progress(seconds / self.time_limit, self.fitness):
+            if self._progress(seconds / self.time_limit, self.fitness()):
                 raise Stopped("the search was stopped")

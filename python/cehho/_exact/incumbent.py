@@ -11,10 +11,9 @@ from cehho import _core
 from cehho._arguments import Floats
 from cehho._exact.clock import Clock
 from cehho._exact.river import River
+from cehho._result import ABSOLUTE_GAP
 
-# The gap counts as closed within this share of the objective, or within this absolute amount.
-RELATIVE_GAP = 1e-4
-ABSOLUTE_GAP = 1e-5
+RELATIVE_GAP = 1e-4  # the gap counts as closed within this share of the objective, or within ABSOLUTE_GAP
 
 
 @dataclass(frozen=True)
@@ -36,9 +35,10 @@ class Trial:
 
     def beats(self, other: Trial) -> bool:
         """Feasibility comes first, then the violation unless it is all but the same, then the objective."""
+        tolerance = 2 * _core.FEASIBILITY_TOLERANCE
         if self.feasible != other.feasible:
             return self.feasible
-        if self.feasible or math.isclose(self.violation, other.violation, rel_tol=1e-7):
+        if self.feasible or math.isclose(self.violation, other.violation, abs_tol=tolerance):
             return self.objective < other.objective
         return self.violation < other.violation
 
@@ -82,7 +82,6 @@ class Incumbent:
 
     def _accept(self, trial: Trial) -> None:
         self.best = trial
-        self.clock.fitness = trial.fitness
         # A less violating schedule can be less fit. What it displaces was no progress towards it.
         while self.history and self.history[-1][1] < trial.fitness:
             self.history.pop()

@@ -126,14 +126,20 @@ class LocalSearch:
 
         outflow = trial.outflow[:, network.periods].ravel()
         label = np.arange(len(outflow))
-        parts = [
-            Rows(-network.outflow, outflow - river.outflow_min[:, network.periods].ravel(), label),
-            Rows(network.outflow, river.outflow_max[:, network.periods].ravel() - outflow, label),
+        groups = []
+        rooms = [
+            outflow - river.outflow_min[:, network.periods].ravel(),
+            river.outflow_max[:, network.periods].ravel() - outflow,
         ]
+        labels = [label, label]
         for plant in river.plants:
-            parts += self._power_rows(plant, trial, radius)
-        matrices, rooms, labels = zip(*parts, strict=True)
-        matrix, room = sparse.csr_array(sparse.vstack(matrices)), np.concatenate(rooms)
+            self.incumbent.clock.tick()
+            for summands, room, label in self._power_rows(plant, trial, radius):
+                groups.append(summands)
+                rooms.append(room)
+                labels.append(label)
+        matrix = sparse.csr_array(sparse.vstack([-network.outflow, network.outflow, network.combine(groups)]))
+        room = np.concatenate(rooms)
         near = room < self._reach(matrix, radius)
         return program, Rows(matrix[near], room[near], np.concatenate(labels)[near])
 
@@ -143,8 +149,10 @@ class LocalSearch:
         reach: Floats = abs(matrix) @ stocks.repeat(self.network.stop - self.network.first + 1)
         return reach
 
-    def _power_rows(self, plant: Plant, trial: Trial, radius: Floats) -> Iterator[Rows]:
-        """Power is the least of up to four smooth products: two heads times two flows."""
+    def _power_rows(
+        self, plant: Plant, trial: Trial, radius: Floats
+    ) -> Iterator[tuple[list[Summand], Floats, Integers]]:
+        """The parts of `Rows`. Power is the least of four smooth products: two heads times two flows."""
         inside = (self.network.first <= plant.periods) & (plant.periods < self.network.stop)
         periods, cap = plant.periods[inside], plant.turbine_flow_max[inside]
         power = np.minimum(plant.power, plant.power_max)[inside]
@@ -172,10 +180,10 @@ class LocalSearch:
             made = plant.rate * (head_there * flow + flow_there * (head - head_there))
             gains = [each.times(-plant.rate * flow_there) for each in terms]
             gains.append(Summand("outflow", plant.reservoir, periods, -plant.rate * head_there))
-            yield Rows(self.network.combine(gains), made - power, label)
+            yield gains, made - power, label
             full = plant.rate * cap[capped]
             gains = [each.times(-full, capped) for each in terms]
-            yield Rows(self.network.combine(gains), full * head[capped] - power[capped], label[capped])
+            yield gains, full * head[capped] - power[capped], label[capped]
 
     def _mean_level(
         self, reservoir: int, periods: Integers, trial: Trial, radius: Floats

@@ -59,17 +59,21 @@ class Network:
         table: Floats = (self.outflow @ values[: self.size]).reshape(len(self.river.inflow), -1)
         return table
 
-    def combine(self, summands: list[Summand]) -> Matrix:
-        """The rows that these add up to."""
-        length, count = self.stop - self.first, len(summands[0].columns)
+    def combine(self, groups: list[list[Summand]]) -> Matrix:
+        """The rows that the summands of each group add up to, group after group."""
+        length, count = self.stop - self.first, 0
         starts = {"outflow": (0, length), "storage": (self.outflow.shape[0], length + 1)}
-        sources = [
-            starts[each.table][0] + each.reservoir * starts[each.table][1] + each.columns - self.first
-            for each in summands
-        ]
-        factors = np.stack([each.factor for each in summands], axis=1).ravel()
-        picked = (factors, np.stack(sources, axis=1).ravel(), np.arange(count + 1) * len(summands))
-        return sparse.csr_array(picked, shape=(count, self._tables.shape[0])) @ self._tables
+        entries = [(np.empty(0), np.empty(0, np.intp), np.empty(0, np.intp))]
+        for group in groups:
+            rows = count + np.arange(len(group[0].columns))
+            count += len(rows)
+            for table, reservoir, columns, factor in group:
+                start, width = starts[table]
+                entries.append((factor, rows, start + reservoir * width + columns - self.first))
+        factors, rows, sources = map(np.concatenate, zip(*entries, strict=True))
+        return (
+            sparse.csr_array((factors, (rows, sources)), shape=(count, self._tables.shape[0])) @ self._tables
+        )
 
     def limit_storage(self, program: Program, ranges: Floats) -> None:
         low, high = ranges[:, self.stores].reshape(2, -1)

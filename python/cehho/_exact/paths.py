@@ -68,17 +68,19 @@ def splice(paths: Integers, donor: Integers, stretch: Stretch) -> Integers | Non
     return spliced
 
 
-def widest_band(river: River) -> int:
-    """The case's band, or as much of it as has few enough arcs."""
-    band = min(river.case.band, river.periods - 1)
-    while band and _arc_count(river.periods, band) * len(river.gauges) > MAX_ARCS:
-        band = band * 9 // 10
+def searched_band(river: River) -> int:
+    """The case's band if its arcs fit in memory, and otherwise one that is quick to search."""
+    band, most = min(river.case.band, river.periods - 1), MAX_ARCS
+    while band and _arc_count(river.periods, band) * len(river.gauges) > most:
+        band, most = band * 9 // 10, MAX_ARCS // 10
     return band
 
 
 def _arc_count(periods: int, band: int) -> int:
     low, high = _state_ranges(periods, band)
-    return int(((high - low + 1)[:-1] * (high - low + 4)[1:]).sum() // 2)
+    # Every pair of states, less those that would go back.
+    back = np.maximum(high[:-1] - low[1:], 0)
+    return int(((high - low + 1)[:-1] * (high - low + 1)[1:] - back * (back + 1) // 2).sum())
 
 
 def _state_ranges(periods: int, band: int) -> tuple[Integers, Integers]:

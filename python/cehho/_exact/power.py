@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from cehho._arguments import Floats
 from cehho._exact._kernels import supporting_lines
@@ -68,15 +67,14 @@ class _Term:
 
 def cuts(network: Network, box: Box, point: Point) -> tuple[Matrix, Floats]:
     """Rows, matrix @ variables <= limits, that hold throughout the box and that the point breaks."""
-    matrices, limits = [sparse.csr_array((0, network.size))], [np.empty(0)]
+    groups, lacks = [], [np.empty(0)]
     for plant, terms in _shortfalls(network.river, box, point):
         lack = plant.head_loss + np.sum([term.relaxed for term in terms], axis=0)
-        cut = np.flatnonzero(lack > HEAD_TOLERANCE)
-        if cut.size:
-            matrix = network.combine([term.line.times(1, cut) for term in terms])
-            matrices.append(matrix)
-            limits.append(matrix @ point.values - lack[cut] + HEAD_TOLERANCE / 1000)
-    return sparse.vstack(matrices, format="csr"), np.concatenate(limits)
+        cut = lack > HEAD_TOLERANCE
+        groups.append([term.line.times(1, cut) for term in terms])
+        lacks.append(lack[cut])
+    matrix = network.combine(groups)
+    return matrix, matrix @ point.values - np.concatenate(lacks) + HEAD_TOLERANCE / 1000
 
 
 def worst_split(river: River, box: Box, point: Point) -> Split | None:

@@ -137,14 +137,12 @@ class River:
 def _from_start(curve: Curve, start: Floats) -> Curve:
     """The storage gained since the start, over the stretch around it on which the curve keeps rising.
 
-    A case's curve can be flat only outside the level limits.
+    A case's curve can be flat only away from the level limits.
     """
     values = curve.values - curve(start)
     flat = np.flatnonzero(np.diff(values) <= 0)
     above = curve.knots[flat] >= start
     first, last = np.max(flat[~above] + 1, initial=0), np.min(flat[above], initial=len(values) - 1)
-    if first >= last:  # the level is held, so any curve will do
-        return Curve(np.r_[start, start + 1], np.array([0.0, 1.0]))
     return Curve(curve.knots[first : last + 1], values[first : last + 1])
 
 

@@ -49,8 +49,8 @@ class Search:
         current = self._current.bound if self._current else math.inf
         return min(self._left, waiting, current, self.incumbent.ceiling)
 
-    def run(self) -> None:
-        while self._queue and self._queue[0][0] < self.incumbent.target:
+    def run(self, most_nodes: float) -> None:
+        while self._queue and self._queue[0][0] < self.incumbent.target and self.nodes < most_nodes:
             node = self._current = heapq.heappop(self._queue)[2]
             self._bytes -= node.bytes
             self.nodes += 1

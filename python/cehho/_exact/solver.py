@@ -9,32 +9,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from cehho._exact.box import Box, Empty, tighten, widest_box
+from cehho._exact.box import HIGH, Box, Empty, tighten, widest_box
 from cehho._exact.clock import Clock
 from cehho._exact.feasibility import settle_feasibility
 from cehho._exact.incumbent import RELATIVE_GAP, Incumbent, Trial
 from cehho._exact.local import LocalSearch
 from cehho._exact.network import Network
 from cehho._exact.node import Node
-from cehho._exact.paths import widest_band
+from cehho._exact.paths import searched_band
 from cehho._exact.river import River
 from cehho._exact.search import ROOT_WORK, Search
 from cehho._exact.warping import pathless_bound
 from cehho._optimize import optimize
+from cehho._schedule import simulate
 
 # Sizes in reservoirs x periods.
 WINDOW_SIZE = 6_000  # local search takes a larger case window by window
 TREE_SIZE = 80_000  # a convex program over a larger case would take too much memory
+BOX_SIZE = 1_000_000  # as would the ranges of a larger one, which then gets no bound
+MAX_PASSES = 100  # over all windows
 RESTARTS, RESTART_EVALUATIONS = 3, 6000  # of the metaheuristic that starts a search for the least violation
 
 
 class Solver:
     """Whenever `run` ends or is stopped, `incumbent` and `bound` hold."""
 
-    def __init__(self, river: River, clock: Clock, seed: int) -> None:
+    def __init__(self, river: River, clock: Clock, seed: int, most_nodes: float = math.inf) -> None:
         self.river, self.clock, self._random = river, clock, np.random.default_rng(seed)
+        self._most_nodes = most_nodes
         self.incumbent = Incumbent(river, clock, river.level_min[:, :1])
-        self._size, self._band = river.inflow.size, widest_band(river)
+        self._size, self._band = river.inflow.size, searched_band(river)
         # A search within part of the band finds schedules, but proves nothing.
         self._whole_band = self._band == min(river.case.band, river.periods - 1)
         self._bound = 0.0
@@ -44,7 +48,7 @@ class Solver:
     def bound(self) -> float:
         """No feasible schedule has a lower objective; infinite if there is none."""
         rising = self._source.bound if self._source is not None and self._whole_band else 0.0
-        return min(max(self._bound, rising), self.incumbent.ceiling)
+        return float(min(max(self._bound, rising), self.incumbent.ceiling))
 
     def run(self) -> None:
         if not self.river.curves:
@@ -56,11 +60,21 @@ class Solver:
             self._bound = math.inf
         if not self.incumbent.best.feasible:
             self._violate_least()
+            if self._size <= TREE_SIZE:
+                self._make_the_best_of_it()
 
     def _optimize(self) -> None:
         river, incumbent = self.river, self.incumbent
+        if self._size > BOX_SIZE:
+            self._repair(incumbent.best)
+            self._polish(MAX_PASSES)
+            return
         box = widest_box(river)
         tighten(river, box, self.clock)
+        # Down a single river, the fullest and the emptiest stocks keep the linear limits, as do their mixes.
+        for stock in (box.stock[HIGH], box.stock.mean(axis=0), np.clip(0, *box.stock)):
+            self.clock.tick()
+            incumbent.consider(river.levels(stock - river.feeders @ stock))
         self._repair(incumbent.best)
         if not self._whole_band:
             self._bound = pathless_bound(river, box, self.clock)
@@ -77,11 +91,11 @@ class Solver:
         if self._size > WINDOW_SIZE:
             with suppress(Empty):
                 root.survey(incumbent, ROOT_WORK)
-                self._polish(passes=1 if network else 100)
+                self._polish(passes=1 if network else MAX_PASSES)
                 root.survey(incumbent, ROOT_WORK)
         if network is not None:
             self._source = Search(network, incumbent, root, self._random)
-            self._source.run()
+            self._source.run(self._most_nodes)
 
     def _violate_least(self) -> None:
         """The violation is not convex, so its search starts from several places."""
@@ -95,7 +109,28 @@ class Solver:
                 )
                 self.incumbent.evaluations += found.evaluations
                 self._repair(self.incumbent.consider(found.schedule.levels))
-        self._polish(passes=1)
+
+    def _make_the_best_of_it(self) -> None:
+        """Lower the objective with every limit eased just as far as the incumbent breaks it."""
+        case, levels = self.river.case, self.incumbent.best.levels
+        done = simulate(case, levels)
+        eased = [
+            replace(
+                each,
+                outflow_min=np.minimum(each.outflow_min, outflow),
+                outflow_max=np.maximum(each.outflow_max, outflow),
+                power_min=np.minimum(each.power_min, power),
+                guaranteed_power=np.minimum(each.guaranteed_power, power),
+            )
+            for each, outflow, power in zip(case.reservoirs, done.outflow, done.power, strict=True)
+        ]
+        solver = Solver(River(replace(case, reservoirs=eased)), self.clock, 0, most_nodes=1)
+        try:
+            if solver.incumbent.consider(levels).feasible:
+                solver.run()
+        finally:
+            self.incumbent.evaluations += solver.incumbent.evaluations
+            self.incumbent.consider(solver.incumbent.best.levels)
 
     def _repair(self, trial: Trial) -> None:
         before, shifted = math.inf, False

@@ -16,10 +16,10 @@ def verdict(schedule: Schedule, bound: float, closed: bool, ending: str | None) 
         proof = f"no feasible schedule has an objective below {_rounded_down(bound)}"
         if closed:
             return "optimal", f"Proven optimal: {proof}."
-        gap = 100 * (1 - bound / schedule.objective)
+        gap = math.ceil(1e5 * (1 - bound / schedule.objective)) / 1000
         return "feasible", (
             f"Feasible, but not proven optimal: {ending or 'the search could not narrow the gap further'}. "
-            f"It is proven that {proof}, so this one is at most {gap:.3g} % above the best."
+            f"It is proven that {proof}, so the best is at most {gap:g} % lower."
         )
     broken = f"The least-violating schedule found breaks {_broken_limits(schedule)}."
     if bound == math.inf:

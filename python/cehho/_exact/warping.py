@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from cehho._arguments import Floats
 from cehho._exact._kernels import Sweep
@@ -133,6 +132,8 @@ class Survey:
 
 def pathless_bound(river: River, box: Box, clock: Clock) -> float:
     """A bound for bands of any width: a period's flow meets at least one natural flow within the band."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d  # slow to import, and rarely needed
+
     bound, reach = 0.0, 2 * min(river.case.band, river.periods) + 1
     for gauge in river.gauges:
         low, high = (

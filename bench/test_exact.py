@@ -1,4 +1,4 @@
-"""The exact solver: time to a proof, gaps on large cases with CEHHO beside them, memory and the time limit."""
+"""The exact solver: time to a proof, gaps with CEHHO beside them, memory and the time limit."""
 
 import pickle
 import statistics
@@ -42,8 +42,9 @@ def beside_cehho(figure, work, result):
     runs = [cehho.optimize(result.case, "cehho", seed) for seed in range(20)]
     found = [run.objective for run in runs if run.feasible]
     assert all(objective >= result.lower_bound for objective in found)
-    beside = f"CEHHO, {len(found)} of 20 feasible"
-    figure(work, beside, statistics.median(found) / result.objective if found else np.nan, "x the objective")
+    figure(work, "", len(found), "of 20 CEHHO runs feasible")
+    if found:
+        figure(work, "their median", result.objective / statistics.median(found), "x the objective")
 
 
 @pytest.mark.parametrize(

@@ -163,6 +163,14 @@ def test_the_size_of_the_river_does_not_matter(scale, weight):
     assert result.objective == pytest.approx(41.123425 * scale * weight, rel=1e-4, abs=1e-5)
 
 
+def test_absurd_caps_and_weights_do_no_harm():
+    case = cehho.load_case("jinsha", year=2005, guaranteed_power=2000)
+    reservoirs = [replace(each, turbine_flow_max=1e300, outflow_max=1e300) for each in case.reservoirs]
+    faint = replace(case.sections[0], name="faint", below=["Wudongde"], weight=1e-300)
+    result = exact(replace(case, reservoirs=reservoirs, sections=[*case.sections, faint]))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(41.123425))
+
+
 def test_a_time_limit_that_is_over_at_once():
     result = exact(cehho.load_case("jinsha"), time_limit=1e-9)
     assert (result.status, result.lower_bound) == ("feasible", 0)

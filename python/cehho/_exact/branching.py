@@ -13,7 +13,7 @@ from cehho._exact.box import Empty
 from cehho._exact.node import Node
 from cehho._exact.pricing import Market
 
-CHORD_SHARE = 0.25
+CHORD_SHARE = 0.25  # of the gap, from which on a split of a distance pays
 FEW_ARCS = 25  # beyond one path for each gauge; so few are quicker to go through one by one
 
 
@@ -25,30 +25,26 @@ def by_power(node: Node, point: power.Point) -> list[Node]:
 
 def by_distance(node: Node, market: Market, value: float) -> list[Node]:
     """Where the prices' chord lies farthest below a distance, if that is much of the way up to `value`."""
-    if (
-        not node.river.squared
-        or sum(len(each.arcs) - node.river.periods for each in node.corridors) <= FEW_ARCS
-    ):
+    spare_arcs = sum(len(each.arcs) - node.river.periods for each in node.corridors)
+    if not node.river.squared or spare_arcs <= FEW_ARCS:
         return []
     choices = []
     for number, corridor in enumerate(node.corridors):
-        low, high = corridor.nearest, corridor.farthest
-        distance = min(max(math.sqrt(market.mean_cost(number)), low), high)
+        low, high, mix = corridor.nearest, corridor.farthest, market.mix(number)
+        distance = min(max(math.sqrt(mix.shares @ mix.costs), low), high)
         sag = (distance - low) * (high - distance) / (low + high + 1e-300)
         choices.append((corridor.gauge.weight * sag, number, (2 * distance + low + high) / 4))
     if sum(choice[0] for choice in choices) <= CHORD_SHARE * max(value - market.bound, 1e-9):
         return []
     _, number, middle = max(choices)
-    corridor = node.corridors[number]
-    halves = replace(corridor, farthest=middle), replace(corridor, nearest=middle)
-    return [node.with_corridor(number, half) for half in halves]
+    return [node.with_corridor(number, farthest=middle), node.with_corridor(number, nearest=middle)]
 
 
 def by_path(node: Node, market: Market) -> list[Node]:
     """Where the plans that the prices mix disagree most on the path and the flow. Raises Empty."""
     choices = []
     for number, corridor in enumerate(node.corridors):
-        shares, paths, flows = market.mix(number)
+        shares, paths, flows, _ = market.mix(number)
         arcs, mean = corridor.arcs, shares @ paths
         spread = shares @ (flows - shares @ flows) ** 2
         swing = np.sqrt(np.append(spread, 0) + np.append(0, spread))
@@ -62,7 +58,7 @@ def by_path(node: Node, market: Market) -> list[Node]:
     corridor, parts = node.corridors[number], []
     for kept in corridor.arcs.sides(boundary, state):
         with suppress(Empty):
-            parts.append(node.with_corridor(number, replace(corridor, arcs=corridor.arcs.only(kept))))
+            parts.append(node.with_corridor(number, arcs=corridor.arcs.only(kept)))
     if not parts:
         raise Empty
     return parts

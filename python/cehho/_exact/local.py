@@ -174,7 +174,7 @@ class LocalSearch:
             heads.append((top - pool - plant.head_loss, rises + falls))
         # Where head or flow is nil the product is flat, so it is linearised a little further on.
         flow_there = np.maximum(flow, 1e-3)
-        capped = np.isfinite(cap)
+        capped = cap < flow + 3 * radius.sum()  # no step gets to the other caps
         for head, terms in heads:
             head_there = np.maximum(head, 1e-3)
             made = plant.rate * (head_there * flow + flow_there * (head - head_there))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from cehho._exact.river import Integers, River
 from cehho._exact.warping import Corridor, Survey
 
 GRID_ERROR = 0.05  # the share of the open gap that a grid may cost
+WORTHWHILE_GAIN = 0.03  # the share of it that new prices must promise
 COARSEST_GRID = 100  # points, on average
 
 
@@ -52,8 +54,15 @@ class Node:
         plans = sum(map(len, self.prices.plans)) * self.river.periods
         return 4 * self.box.level.nbytes + 24 * (arcs + cuts) + 16 * plans + 10_000
 
-    def with_corridor(self, number: int, corridor: Corridor) -> Node:
-        return replace(self, corridors=(*self.corridors[:number], corridor, *self.corridors[number + 1 :]))
+    def with_corridor(self, number: int, **changes: Any) -> Node:
+        """A copy in which one corridor is changed."""
+        twin = replace(self)
+        twin._change(number, **changes)
+        return twin
+
+    def _change(self, number: int, **changes: Any) -> None:
+        changed = replace(self.corridors[number], **changes)
+        self.corridors = (*self.corridors[:number], changed, *self.corridors[number + 1 :])
 
     def propagate(self, clock: Clock) -> None:
         """Narrow the box and the corridors by each other. Raises Empty."""
@@ -70,15 +79,12 @@ class Node:
             spacing = self.spacing(corridor, incumbent, work)
             survey = Survey(self.river, corridor, np.zeros(self.river.periods), spacing, incumbent.clock)
             paths.append(survey.path)
-            corridor = replace(
-                corridor, nearest=max(corridor.nearest, max(survey.least, 0) ** (1 / exponent))
-            )
-            self.corridors = self.with_corridor(number, corridor).corridors
+            nearest = max(corridor.nearest, max(survey.least, 0) ** (1 / exponent))
+            self._change(number, nearest=nearest)
             self._limit_distances(incumbent.ceiling)
             if self.corridors[number].farthest < math.inf:
                 pruned = survey.prune(self.corridors[number].farthest ** exponent)
-                corridor = replace(self.corridors[number], arcs=pruned.arcs, stock=pruned.stock)
-                self.corridors = self.with_corridor(number, corridor).corridors
+                self._change(number, arcs=pruned.arcs, stock=pruned.stock)
             del survey  # its tables are large
         self.propagate(incumbent.clock)
         return np.array(paths)
@@ -102,7 +108,7 @@ class Node:
             if not promising or self.bound >= incumbent.target:
                 return False
             before = market.bound
-            promising = market.improve() - before > 0.03 * (incumbent.ceiling - before)
+            promising = market.improve() - before > WORTHWHILE_GAIN * (incumbent.ceiling - before)
             self.cuts, self.prices = market.relaxation.cuts, market.prices
         self.bound = max(self.bound, market.bound)
         return promising

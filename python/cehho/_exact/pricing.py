@@ -14,7 +14,7 @@ from scipy import sparse
 
 from cehho._arguments import Floats
 from cehho._exact.box import Empty
-from cehho._exact.program import AT_MOST, EQUAL, diagonal
+from cehho._exact.program import AT_MOST, EQUAL, Program, diagonal
 from cehho._exact.relaxation import Relaxation
 from cehho._exact.river import Integers
 from cehho._exact.warping import Corridor, Survey
@@ -29,6 +29,15 @@ class Plan(NamedTuple):
     path: Integers
     flow: Floats  # minus the unregulated flow
     cost: float  # the warping cost
+
+
+class Mix(NamedTuple):
+    """Several plans, a row each, and their shares."""
+
+    shares: Floats
+    paths: Integers
+    flows: Floats
+    costs: Floats
 
 
 @dataclass(frozen=True)
@@ -75,46 +84,17 @@ class Market:
         """Those of each gauge's plan with the largest share."""
         return np.array([plans[0].path for plans in self.plans])
 
-    def mix(self, number: int) -> tuple[Floats, Integers, Floats]:
-        """The shares, paths and flows of the plans that a gauge's last prices rest on."""
-        plans = self.plans[number][: len(self._shares[number])]
-        return (
-            self._shares[number],
-            np.array([each.path for each in plans]),
-            np.array([each.flow for each in plans]),
-        )
-
-    def mean_cost(self, number: int) -> float:
-        """The warping cost of that mix."""
-        return float(
-            sum(
-                share * plan.cost
-                for share, plan in zip(self._shares[number], self.plans[number], strict=False)
-            )
-        )
+    def mix(self, number: int) -> Mix:
+        """The plans that a gauge's last prices rest on."""
+        shares = self._shares[number]
+        return Mix(shares, *map(np.array, zip(*self.plans[number][: len(shares)], strict=True)))
 
     def improve(self) -> float:
         """Try new prices. Returns the bound that they promised, or the old one if there are none."""
-        relaxation, network, periods = self.relaxation, self.relaxation.network, self.river.periods
+        relaxation, network = self.relaxation, self.relaxation.network
         rows = relaxation.program()
-        program, links, mixes = rows.copy(), [], []
-        for plans, matrix, price, factor, curvature in zip(
-            self.plans, network.gauge_flow, self._best.table, self._factor, self._curvature, strict=True
-        ):
-            flows, costs = np.array([plan.flow for plan in plans]), np.array([plan.cost for plan in plans])
-            # The shares are scaled to the size of a flow, for the solver's sake.
-            size, count = np.abs(flows).max() + 1e-3, len(plans)
-            mix = program.variables(count, factor * (costs - costs.min()) / size)
-            surplus = program.variables(periods, price, self._stride * curvature)
-            terms = [
-                (matrix, 0),
-                (sparse.coo_array(-flows.T / size), mix),
-                (diagonal(np.ones(periods)), surplus),
-            ]
-            links.append(program.require(EQUAL, terms, np.zeros(periods)))
-            program.require(EQUAL, [(sparse.coo_array(np.ones((1, count))), mix)], np.array([size]))
-            program.require(AT_MOST, [(diagonal(-np.ones(count)), mix)], np.zeros(count))
-            mixes.append(slice(mix, mix + count))
+        program = rows.copy()
+        links, mixes = zip(*(self._offer(program, number) for number in range(len(self.plans))), strict=True)
         solution = program.solve(relaxation.clock)
         if solution.values is None:
             if rows.refuted_by(solution.duals):
@@ -126,7 +106,8 @@ class Market:
         relaxation.refine(solution.values)
         promised = self._constant + credit - self._grid_error
         for number, (span, price) in enumerate(zip(mixes, table, strict=True)):
-            shares, plans = solution.values[span] / solution.values[span].sum(), self.plans[number]
+            shares, plans = np.maximum(solution.values[span], 1e-300), self.plans[number]
+            shares /= shares.sum()
             promised += min(self._factor[number] * plan.cost + price @ plan.flow for plan in plans)
             kept = [each for each in np.argsort(-shares)[: MAX_PLANS - 1] if shares[each] > 1e-4]
             self.plans[number], self._shares[number] = [plans[each] for each in kept], shares[kept]
@@ -142,7 +123,29 @@ class Market:
         for number, factor in enumerate(self._factor):
             survey = self._survey(number, self._best)
             pruned.append(survey.prune(survey.least + (ceiling - self.bound) / factor))
+            del survey  # its tables are large
         return tuple(pruned)
+
+    def _offer(self, program: Program, number: int) -> tuple[slice, slice]:
+        """Let a mix of a gauge's plans supply its flow, with any surplus paid for at a rising price.
+
+        Returns the rows whose duals are the new prices, and the variables that are the plans' shares.
+        """
+        plans, periods = self.plans[number], self.river.periods
+        flows, costs = np.array([plan.flow for plan in plans]), np.array([plan.cost for plan in plans])
+        # The shares are scaled to the size of a flow, for the solver's sake.
+        size, count = np.abs(flows).max() + 1e-3, len(plans)
+        mix = program.variables(count, self._factor[number] * (costs - costs.min()) / size)
+        surplus = program.variables(periods, self._best.table[number], self._stride * self._curvature[number])
+        terms = [
+            (self.relaxation.network.gauge_flow[number], 0),
+            (sparse.coo_array(-flows.T / size), mix),
+            (diagonal(np.ones(periods)), surplus),
+        ]
+        link = program.require(EQUAL, terms, np.zeros(periods))
+        program.require(EQUAL, [(sparse.coo_array(np.ones((1, count))), mix)], np.array([size]))
+        program.require(AT_MOST, [(diagonal(-np.ones(count)), mix)], np.zeros(count))
+        return link, slice(mix, mix + count)
 
     def _survey(self, number: int, prices: Prices) -> Survey:
         price = prices.table[number] / self._factor[number]
@@ -157,6 +160,7 @@ class Market:
             self.plans[number].append(Plan(survey.path, flow, survey.cost))
             self._grid_error += self._factor[number] * survey.cost + price @ flow - least
             bound += least
+            del survey
         if bound > self.bound:
             self._best, self.bound = prices, bound
         return bound

@@ -97,6 +97,8 @@ class River:
         )
         self.unregulated = self.accumulate(self.inflow)
         self.plants = _plants(case, downstream)
+        # Leaving a section out can only lower a bound, and a negligible one would wreck the scaling.
+        least_weight = 1e-12 * max(each.weight for each in case.sections)
         self.gauges = [
             Gauge(
                 position,
@@ -106,7 +108,7 @@ class River:
                 each.weight / self.periods,
             )
             for position, (each, above) in enumerate(zip(case.sections, below, strict=True))
-            if each.weight > 0
+            if each.weight > least_weight
         ]
         # Every proof widens the limits by this much (m3/s or MW): the violation that still counts as
         # feasible, and room for rounding in sums over the whole horizon.

@@ -23,6 +23,8 @@ WORK = 4e5  # grid points over all arcs, in one survey
 
 
 class Scout:
+    """Works in the root's box throughout, so that its cuts serve every path it tries."""
+
     def __init__(
         self, network: Network, incumbent: Incumbent, root: Node, random: np.random.Generator
     ) -> None:
@@ -37,7 +39,7 @@ class Scout:
         if key not in self._tried:
             self._tried.add(key)
             with suppress(Empty):
-                value, point = self._relaxation.solve(paths, self.incumbent.target, 1e-3)
+                value, point = self._relaxation.solve(paths, self.incumbent.target, stall=1e-3)
                 if point is not None and value < self.incumbent.target:
                     self.local.polish(self.incumbent.consider(point.level))
 
@@ -93,7 +95,7 @@ class Scout:
             held = np.clip(-np.append(0, np.cumsum(released * self.river.duration)), *stock)
             room = leeway * np.diff(stock, axis=0)[0] + self.river.slack
             narrow(stock, held - room, held + room)
-            node = node.with_corridor(number, replace(corridor, stock=stock))
+            node = node.with_corridor(number, stock=stock)
         node.propagate(self.incumbent.clock)
         return node
 

@@ -1,4 +1,4 @@
-"""Best-first branch and bound over the warping paths and, for the power, levels and outflows."""
+"""Best-first branch and bound over warping paths, distances and, for the power, levels and outflows."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from cehho._exact import branching
 from cehho._exact.box import Empty
-from cehho._exact.incumbent import Incumbent
+from cehho._exact.incumbent import RELATIVE_GAP, Incumbent
 from cehho._exact.network import Network
 from cehho._exact.node import Node
 from cehho._exact.pricing import Market
@@ -22,7 +22,8 @@ from cehho._exact.scout import Scout
 
 QUEUE_BYTES = 250_000_000
 ROOT_WORK, NODE_WORK = 2e6, 3e5  # grid points over all arcs, in one survey
-NODE_ROUNDS = 6  # of prices
+ROOT_SESSIONS, ROUNDS = 6, 6  # a session is some rounds of prices; other nodes get one
+WORTH_REPEATING = 0.8  # the share of the gap that a stage at the root must get below to be run again
 SCOUT_PATIENCE = 4  # outings in vain that lengthen its rest by one node
 
 
@@ -88,12 +89,11 @@ class Search:
         assert market is not None
         value, parts = self._follow(node, market.leading_paths)
         self._scout(market)
-        # Along these paths the relaxation splits the gap: above it lies the power's share, below it theirs.
+        # Of the gap, the power is to blame for what lies above `value`, and the open paths for the rest.
         if parts and incumbent.target - value > value - node.bound:
             return parts
-        return branching.by_distance(node, market, min(value, incumbent.ceiling)) or branching.by_path(
-            node, market
-        )
+        parts = branching.by_distance(node, market, min(value, incumbent.ceiling))
+        return parts or branching.by_path(node, market)
 
     def _scout(self, market: Market) -> None:
         """Send the scout out: often while it keeps finding something, then ever more rarely."""
@@ -112,25 +112,25 @@ class Search:
         if self._settled(node):
             return None
         market = self._market(node, NODE_WORK)
-        node.trade(market, self.incumbent, NODE_ROUNDS)
+        node.trade(market, self.incumbent, ROUNDS)
         self._prune(node, market)
         return market
 
     def _bound_root(self, node: Node) -> Market | None:
         """As `_bound`, but again and again while the gap shrinks, with the scout at work in between."""
         incumbent, market, gap = self.incumbent, None, math.inf
-        while not self._settled(node) and incumbent.ceiling - node.bound < 0.7 * gap:
+        while not self._settled(node) and incumbent.ceiling - node.bound < WORTH_REPEATING * gap:
             gap = incumbent.ceiling - node.bound
             self.scout.follow(node.survey(incumbent, ROOT_WORK))
         gap = math.inf
-        while not self._settled(node) and incumbent.ceiling - node.bound < 0.8 * gap:
+        while not self._settled(node) and incumbent.ceiling - node.bound < WORTH_REPEATING * gap:
             gap = incumbent.ceiling - node.bound
             node.survey(incumbent, 5 * ROOT_WORK)
             if self._settled(node):
                 break
             market = self._market(node, ROOT_WORK / 2)
-            for _ in range(6):
-                promising = node.trade(market, incumbent, 5)
+            for _ in range(ROOT_SESSIONS):
+                promising = node.trade(market, incumbent, ROUNDS)
                 self.scout.follow(market.leading_paths)
                 if not promising:
                     break
@@ -156,7 +156,7 @@ class Search:
     def _follow(self, node: Node, paths: Integers) -> tuple[float, list[Node]]:
         """The node's bound along these paths, and its parts if the power is what keeps that low."""
         relaxation = self._relaxation(node)
-        value, point = relaxation.solve(paths, self.incumbent.target, 2e-6)
+        value, point = relaxation.solve(paths, self.incumbent.target, RELATIVE_GAP / 50)
         node.cuts = relaxation.cuts
         if point is None or value >= self.incumbent.target:
             return value, []

@@ -23,9 +23,9 @@ from cehho._exact.warping import pathless_bound
 from cehho._optimize import optimize
 from cehho._schedule import simulate
 
-# Sizes in reservoirs x periods.
-WINDOW_SIZE = 6_000  # local search takes a larger case window by window
-TREE_SIZE = 80_000  # a convex program over a larger case would take too much memory
+# Sizes in (reservoirs + sections) x periods.
+WINDOW_SIZE = 7_500  # local search takes a larger case window by window
+TREE_SIZE = 100_000  # a convex program over a larger case would take too much memory
 BOX_SIZE = 1_000_000  # as would the ranges of a larger one, which then gets no bound
 MAX_PASSES = 100  # over all windows
 RESTARTS, RESTART_EVALUATIONS = 3, 6000  # of the metaheuristic that starts a search for the least violation
@@ -38,7 +38,8 @@ class Solver:
         self.river, self.clock, self._random = river, clock, np.random.default_rng(seed)
         self._most_nodes = most_nodes
         self.incumbent = Incumbent(river, clock, river.level_min[:, :1])
-        self._size, self._band = river.inflow.size, searched_band(river)
+        self._rows, self._band = len(river.inflow) + len(river.gauges), searched_band(river)
+        self._size = self._rows * river.periods
         # A search within part of the band finds schedules, but proves nothing.
         self._whole_band = self._band == min(river.case.band, river.periods - 1)
         self._bound = 0.0
@@ -153,7 +154,7 @@ class Solver:
     def _windows(self, shifted: bool) -> Iterator[LocalSearch]:
         """Local searches that cover the horizon; the shifted ones straddle the others' ends."""
         periods = self.river.periods
-        length = max(WINDOW_SIZE // len(self.river.inflow), 4)
+        length = max(WINDOW_SIZE // self._rows, 4)
         for first in range(-(length // 2) if shifted else 0, periods, length):
             self.clock.tick()
             yield LocalSearch(

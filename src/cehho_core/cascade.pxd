@@ -8,7 +8,9 @@ from libc.math cimport INFINITY
 from cehho_core cimport abi
 from cehho_core.curve cimport ABSENT, look_up
 from cehho_core.dtw cimport warp_rows
-from cehho_core.lanes cimport absolute, all_between, if_less, lanes, maximum, minimum, positive_part, spread
+from cehho_core.lanes cimport (
+    LANE_COUNT, absolute, all_between, if_less, lanes, maximum, minimum, positive_part, prefetch, spread,
+)
 from cehho_core.model cimport Case, Confluence, Reservoir, Scratch, Section
 from cehho_core.plant cimport net_head, output, usable_flow
 
@@ -63,11 +65,11 @@ cdef inline const lanes* _levels(const Case* case, size_t index, const Scratch* 
     return <lanes*>scratch.levels + index * (case.periods + 1)
 
 
-cdef inline lanes _joined(Confluence confluence, const lanes* outflows, size_t periods, size_t period) noexcept nogil:
+cdef inline lanes _joined(Confluence confluence, const lanes* outflows, size_t period) noexcept nogil:
     cdef lanes flow = spread(confluence.local[period])
     cdef size_t source
     for source in range(confluence.source_count):
-        flow += outflows[confluence.sources[source] * periods + period]
+        flow += outflows[confluence.sources[source] + period]
     return flow
 
 
@@ -107,14 +109,15 @@ cdef inline size_t _route(
     cdef const lanes* storage = <lanes*>scratch.storage
     cdef lanes* outflows = <lanes*>scratch.outflow
     cdef lanes inflow, outflow
-    cdef size_t periods = case.periods, period, suspects = 0
+    cdef size_t periods = case.periods, start = reservoir.outflow_start, period, suspects = 0
     for period in range(periods):
-        outflow = inflow = _joined(confluence, outflows, periods, period)
+        outflow = inflow = _joined(confluence, outflows, period)
         if stores:  # never clipped, so water always balances
             outflow -= (storage[period + 1] - storage[period]) * case.per_second[period]
-        outflows[index * periods + period] = outflow
+        outflows[start + period] = outflow
+        prefetch(scratch.upcoming + (index * periods + period) * LANE_COUNT)  # a little at a time
         scratch.suspects[suspects] = period
-        suspects += not all_between(outflow, reservoir.safe_min[period], reservoir.safe_max[period])
+        suspects += not all_between(outflow, spread(reservoir.safe_min[period]), spread(reservoir.safe_max[period]))
         if tables != NULL:
             tables[abi.CEHHO_INFLOW][index * periods + period] = inflow
             tables[abi.CEHHO_OUTFLOW][index * periods + period] = outflow
@@ -126,7 +129,7 @@ cdef inline lanes _outflow_excess(
 ) noexcept nogil:
     """Also leaves the suspects' released flows in `scratch.series`."""
     cdef const Reservoir* reservoir = case.reservoirs + index
-    cdef const lanes* outflow = <lanes*>scratch.outflow + index * case.periods
+    cdef const lanes* outflow = <lanes*>scratch.outflow + reservoir.outflow_start
     cdef lanes below, above, excess = spread(0)
     cdef size_t suspect, period
     for suspect in range(suspects):
@@ -177,7 +180,7 @@ cdef inline lanes _power_shortfall(
     cdef const Reservoir* reservoir = case.reservoirs + index
     cdef const lanes* levels = _levels(case, index, scratch)
     cdef const lanes* pool = _levels(case, reservoir.downstream, scratch)
-    cdef const lanes* outflow = <lanes*>scratch.outflow + index * case.periods
+    cdef const lanes* outflow = <lanes*>scratch.outflow + reservoir.outflow_start
     cdef lanes* tailwater = <lanes*>scratch.series
     cdef lanes released, head, rate, flow, power, missing, zero = spread(0), shortfall = zero
     cdef bint has_head = tables == NULL or reservoir.tailwater.shape != ABSENT
@@ -215,7 +218,7 @@ cdef inline lanes _section_distance(
     if tables != NULL:
         flow = tables[abi.CEHHO_SECTION_FLOW] + index * case.periods
     for period in range(case.periods):
-        flow[period] = _joined(section.flow, <lanes*>scratch.outflow, case.periods, period)
+        flow[period] = _joined(section.flow, <lanes*>scratch.outflow, period)
     distance = warp_rows(&case.warping, section.natural_flow, flow, <lanes*>scratch.row, NULL)
     if tables != NULL:
         tables[abi.CEHHO_SECTION_DISTANCE][index] = distance

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY
 
 from cehho_core.cascade cimport Score, score_levels
 from cehho_core.lanes cimport (
-    LANE_COUNT, MAX_LANES, absolute, all_between, if_less, lane, lanes, prefetch, spread, store, transpose,
+    LANE_COUNT, MAX_LANES, absolute, all_between, if_less, lane, lanes, load, spread, store, transpose, vectors,
 )
 from cehho_core.model cimport Case, Scratch, level_count
 from cehho_core.paths cimport Batch
@@ -21,27 +21,36 @@ cdef inline void evaluate_batch(const Case* case, Scratch* scratch, const Batch*
         count = min(batch.count - first, <size_t>LANE_COUNT)
         for each in range(LANE_COUNT):
             rows[each] = batch.rows[first + min(each, count - 1)]  # spare lanes repeat the last
-        score = _score_block(case, scratch, rows, batch.within_bounds)
+        if batch.within_bounds:
+            scratch.upcoming = scratch.levels
+        else:  # such rows come from one table, often too large for the cache
+            scratch.upcoming = rows[LANE_COUNT - 1] + case.dimension
+        score = _score_block(case, scratch, rows, batch.within_bounds or _within_bounds(case, rows, count))
         _deliver(batch.fitness, first, count, score.fitness)
         _deliver(batch.objective, first, count, score.objective)
         _deliver(batch.violation, first, count, score.violation)
         first += count
 
 
+cdef inline bint _within_bounds(const Case* case, const double** rows, size_t count) noexcept nogil:
+    """False is always safe, and is the answer for rows shorter than a vector."""
+    cdef bint within = case.dimension >= LANE_COUNT
+    cdef size_t vector, first, row
+    for vector in range(vectors(case.dimension) if within else 0):
+        first = min(vector * LANE_COUNT, case.dimension - LANE_COUNT)  # the last overlaps the one before
+        for row in range(count):
+            within &= all_between(load(rows[row] + first), load(case.lower + first), load(case.upper + first))
+    return within
+
+
 cdef inline Score _score_block(
     const Case* case, Scratch* scratch, const double** rows, bint within_bounds
 ) noexcept nogil:
     cdef lanes* levels = <lanes*>scratch.levels
-    cdef const double* following = rows[LANE_COUNT - 1] + case.dimension
     cdef lanes size, infinity = spread(INFINITY)
     cdef size_t entry
     cdef Score score
     transpose(rows, case.dimension, case.places, levels)
-    if not within_bounds:
-        within_bounds = True
-        for entry in range(case.dimension):
-            within_bounds &= all_between(levels[case.places[entry]], case.lower[entry], case.upper[entry])
-            prefetch(following + entry * LANE_COUNT)  # such rows come from one table, often a large one
     score = score_levels(case, scratch, within_bounds, NULL)
     for entry in range(0 if within_bounds else case.dimension):
         size = absolute(levels[case.places[entry]])

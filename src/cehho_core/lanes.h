@@ -61,15 +61,15 @@ PRIMITIVE lanes if_less(lanes a, lanes b, lanes yes, lanes no) {
 #endif
 }
 
-PRIMITIVE int all_between(lanes value, double low, double high) {
+PRIMITIVE int all_between(lanes value, lanes low, lanes high) {
 #if LANE_COUNT == 8
-    __mmask8 above = _mm512_cmp_pd_mask(value, spread(low), _CMP_GE_OQ);
-    return _mm512_mask_cmp_pd_mask(above, value, spread(high), _CMP_LE_OQ) == 0xff;
+    __mmask8 above = _mm512_cmp_pd_mask(value, low, _CMP_GE_OQ);
+    return _mm512_mask_cmp_pd_mask(above, value, high, _CMP_LE_OQ) == 0xff;
 #elif defined(X86)
     return X86(movemask)(X86(and)((lanes)(value >= low), (lanes)(value <= high))) == (1 << LANE_COUNT) - 1;
 #else
     int all = 1;
-    for (int index = 0; index < LANE_COUNT; index++) all &= (low <= lane(value, index)) & (lane(value, index) <= high);
+    for (int k = 0; k < LANE_COUNT; k++) all &= (lane(low, k) <= lane(value, k)) & (lane(value, k) <= lane(high, k));
     return all;
 #endif
 }

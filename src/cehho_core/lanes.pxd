@@ -24,7 +24,7 @@ cdef extern from "lanes.h" nogil:
     lanes from_bits(words bits)
 
     lanes if_less(lanes a, lanes b, lanes yes, lanes no)
-    bint all_between(lanes value, double low, double high)  # false for a NaN
+    bint all_between(lanes value, lanes low, lanes high)  # false for a NaN
     # Both give b if either is NaN.
     lanes minimum(lanes a, lanes b)
     lanes maximum(lanes a, lanes b)

@@ -7,13 +7,15 @@ from cehho_core.dtw cimport Warping, row_length
 cdef struct Confluence:
     # A local inflow, joined by the outflows of some reservoirs.
     double* local  # m3/s
-    size_t* sources
+    size_t* sources  # where those outflows start in the scratch
     size_t source_count
 
 
 cdef struct Reservoir:
     char* label  # for messages
     Confluence inflow
+    size_t outflow_start  # in the scratch. It takes over a source's place if nothing else will read that.
+    bint gauged  # whether a section reads its outflow
     Curve storage  # m to m3; absent for a run-of-river plant
     double* level_min  # m
     double* level_max  # m
@@ -51,6 +53,7 @@ cdef struct Case "cehho_case":
     size_t reservoir_count
     Reservoir* reservoirs
     size_t* order  # upstream first
+    size_t outflow_count  # entries in the scratch
     size_t section_count
     Section* sections
     Warping warping
@@ -66,11 +69,12 @@ cdef struct Case "cehho_case":
 cdef struct Scratch:
     # For one block of candidates. Every entry is a `lanes` of the width that it was made for.
     double* levels  # [reservoirs][periods + 1]
-    double* outflow  # [reservoirs][periods]
+    double* outflow  # [outflow_count]
     double* storage  # [periods + 1], of the reservoir in hand
     double* series  # [periods]: a tailwater or a section's flow
     size_t* suspects  # [periods], plain indices: those whose outflow has left its safe range in some lane
     double* row  # of the warping
+    const double* upcoming  # where the next block's candidates probably lie; only ever prefetched
     bint has_fixed_levels  # they are filled in on first use, so unused scratch takes no real memory
 
 
@@ -80,9 +84,10 @@ cdef inline size_t level_count(const Case* case) noexcept nogil:
 
 cdef inline void allocate_scratch(Scratch* scratch, const Case* case, size_t width, Arena* arena) noexcept nogil:
     scratch.levels = doubles(arena, product(level_count(case), width))
-    scratch.outflow = doubles(arena, product(case.reservoir_count * case.periods, width))
+    scratch.outflow = doubles(arena, product(case.outflow_count, width))
     scratch.storage = doubles(arena, product(case.periods + 1, width))
     scratch.series = doubles(arena, product(case.periods, width))
     scratch.suspects = indices(arena, case.periods)
     scratch.row = doubles(arena, product(row_length(&case.warping), width))
+    scratch.upcoming = scratch.levels
     scratch.has_fixed_levels = False

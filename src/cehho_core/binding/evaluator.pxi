@@ -1,7 +1,6 @@
 """The compiled half of cehho.Evaluator."""
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uintptr_t
-from libc.string cimport strcmp
 
 cdef type ndarray = np.ndarray
 
@@ -10,6 +9,7 @@ cdef class Workspace:
     """One thread's working memory."""
     cdef library.cehho_evaluator* evaluator
     cdef Model model  # must outlive it
+    cdef Workspace next_idle
 
     def __cinit__(self, Model model not None):
         cdef abi.cehho_error error
@@ -22,14 +22,21 @@ cdef class Workspace:
 
 cdef class Evaluator:
     cdef Model model
-    cdef list idle  # workspaces. A call takes one while it holds the GIL, so no two threads share one.
+    cdef Workspace idle  # a stack. A call takes one while it holds the GIL, so no two threads share one.
 
     def __init__(self, Model model not None):
         self.model = model
-        self.idle = [Workspace(model)]
+        self.idle = Workspace(model)
 
     cdef Workspace take(self):
-        return self.idle.pop() if len(self.idle) > 0 else Workspace(self.model)
+        cdef Workspace workspace = self.idle
+        if workspace is None:
+            return Workspace(self.model)
+        self.idle = workspace.next_idle
+        return workspace
+
+    cdef void give_back(self, Workspace workspace) noexcept:
+        workspace.next_idle, self.idle = self.idle, workspace
 
     def __call__(self, x):
         """The fitness of one decision vector."""
@@ -44,7 +51,7 @@ cdef class Evaluator:
                 status = library.cehho_evaluate(workspace.evaluator, <double*>view.buf, view.shape[0], &fitness)
             PyBuffer_Release(&view)
         finally:
-            self.idle.append(workspace)
+            self.give_back(workspace)
         check(status)
         return fitness
 
@@ -59,7 +66,7 @@ cdef class Evaluator:
                 NULL if objective is None else &objective[0],
                 NULL if violation is None else &violation[0],
             )
-        self.idle.append(workspace)
+        self.give_back(workspace)
         check(status)
 
 
@@ -71,7 +78,8 @@ cdef bint view_clean_vector(array, size_t length, Py_buffer* view) except -1:
         return False
     if (
         view.ndim == 1 and <size_t>view.shape[0] == length and view.strides[0] == sizeof(double)
-        and strcmp(view.format, "d") == 0 and <uintptr_t>view.buf % sizeof(double) == 0
+        and view.format[0] == b'd' and view.format[1] == 0
+        and <uintptr_t>view.buf % sizeof(double) == 0
     ):
         return True
     PyBuffer_Release(view)

@@ -31,10 +31,11 @@ cdef public int cehho_case_create(const Draft* draft, Case** result, cehho_error
     case = <Case*>allocate(&arena, 1, sizeof(Case))
     if case != NULL:
         _lay_out(case, draft, &arena)
-    status = conclude(error, abi.CEHHO_OUT_OF_MEMORY) if arena.failed else _check_order(case, draft, error)
+    status = conclude(error, abi.CEHHO_OUT_OF_MEMORY) if arena.failed else _check_cycles(case, draft, error)
     if status != CEHHO_OK:
         release(arena)
         return status
+    _place_outflows(case)
     case.arena = arena
     result[0] = case
     return conclude(error, CEHHO_OK)
@@ -161,7 +162,7 @@ cdef void _link(Case* case, const Draft* draft, Arena* arena) noexcept nogil:
             index = draft.reservoirs[index].downstream
 
 
-cdef int _check_order(const Case* case, const Draft* draft, cehho_error* error) noexcept nogil:
+cdef int _check_cycles(const Case* case, const Draft* draft, cehho_error* error) noexcept nogil:
     """A reservoir that its own downstream does not list as a source lies on a cycle."""
     cdef const Confluence* inflow
     cdef size_t index, k
@@ -176,6 +177,32 @@ cdef int _check_order(const Case* case, const Draft* draft, cehho_error* error) 
                 draft.reservoirs[index].label,
             )
     return CEHHO_OK
+
+
+cdef void _place_outflows(Case* case) noexcept nogil:
+    """Give each outflow its place in the scratch. Sharing places keeps a large case in the cache."""
+    cdef Reservoir* reservoir
+    cdef size_t index, k
+    for index in range(case.section_count):
+        for k in range(case.sections[index].flow.source_count):
+            case.reservoirs[case.sections[index].flow.sources[k]].gauged = True
+    for index in range(case.reservoir_count):
+        reservoir = case.reservoirs + case.order[index]
+        if reservoir.inflow.source_count > 0 and not case.reservoirs[reservoir.inflow.sources[0]].gauged:
+            reservoir.outflow_start = case.reservoirs[reservoir.inflow.sources[0]].outflow_start
+        else:
+            reservoir.outflow_start = case.outflow_count
+            case.outflow_count += case.periods
+        _locate_sources(case, &reservoir.inflow)
+    for index in range(case.section_count):
+        _locate_sources(case, &case.sections[index].flow)
+
+
+cdef void _locate_sources(const Case* case, Confluence* confluence) noexcept nogil:
+    """Until now they were the reservoirs' indices."""
+    cdef size_t k
+    for k in range(confluence.source_count):
+        confluence.sources[k] = case.reservoirs[confluence.sources[k]].outflow_start
 
 
 cdef void _choose_variables(Case* case, const Draft* draft, Arena* arena) noexcept nogil:

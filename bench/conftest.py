@@ -11,19 +11,11 @@ from pathlib import Path
 import pytest
 
 import cehho
+from external import data as data
 
 from .table import Table
 
 TABLE = pytest.StashKey[Table]()
-
-
-@pytest.fixture(scope="session")
-def data():
-    """The folder with the cases that the project does not ship."""
-    folder = os.environ.get("CEHHO_DATA")
-    if not folder:
-        pytest.skip("CEHHO_DATA does not name the folder of external test data")
-    return Path(folder).resolve(strict=True)
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,7 @@ Floats: TypeAlias = "np.ndarray[Any, np.dtype[np.float64]]"
 
 
 def whole_number(value: object, name: str, low: int, high: int, error: type[ValueError] = ValueError) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | numbers.Integral):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Integral)):
         raise error(f"{name} must be a whole number, not {value!r}")
     if not low <= int(value) <= high:
         raise error(f"{name} must be from {low:,} to {high:,}, not {int(value):,}")

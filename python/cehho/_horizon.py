@@ -14,6 +14,9 @@ from cehho._limits import MAX_PERIODS
 
 Dates: TypeAlias = "np.ndarray[Any, np.dtype[np.datetime64]]"
 
+# NumPy does not let a bare integer be added to a date.
+SECOND, DAY, MONTH = np.timedelta64(1, "s"), np.timedelta64(1, "D"), np.timedelta64(1, "M")
+
 STEPS = ("month", "dekad", "week", "day")
 _START_DAYS = {"month": (1,), "dekad": (1, 11, 21)}
 
@@ -43,12 +46,12 @@ class Horizon:
         """The first day of each period, then the day after the last: `periods + 1` dates."""
         index = np.arange(self.periods + 1)
         if self.step in ("week", "day"):
-            return np.datetime64(self.start, "D") + index * (7 if self.step == "week" else 1)
+            return np.datetime64(self.start, "D") + index * (7 if self.step == "week" else 1) * DAY
         month = np.datetime64(self.start, "M")
         if self.step == "month":
-            return (month + index).astype("datetime64[D]")
+            return (month + index * MONTH).astype("datetime64[D]")
         months, dekads = np.divmod(index + self.start.day // 10, 3)
-        boundaries: Dates = (month + months).astype("datetime64[D]") + 10 * dekads
+        boundaries: Dates = (month + months * MONTH).astype("datetime64[D]") + 10 * dekads * DAY
         return boundaries
 
     @property

@@ -28,7 +28,7 @@ def aligned(series, start="2004-01-01", step="month", periods=3):
 )
 def test_days_are_averaged(step, month, year, periods):
     horizon = cehho.Horizon(f"{year}-{month:02}-01", step, periods)
-    spans = zip(horizon.dates, horizon.boundaries[1:] - 1, strict=True)
+    spans = zip(horizon.dates, horizon.boundaries[1:] - np.timedelta64(1, "D"), strict=True)
     expected = [DAILY[str(first) : str(last)].mean() for first, last in spans]
     assert dated_values(DAILY, horizon, "inflow") == pytest.approx(expected, rel=1e-13)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from cehho._case import Case
 from cehho._cli.common import DONE, add_case_arguments, add_json_argument, print_json
+from cehho._horizon import DAY
 from cehho._output.text import aligned, counted, number, printable
 from cehho._parts import RESERVOIR_SERIES, SECTION_SERIES, Reservoir, Section
 from cehho._reading.case_file import Loader, quantity_of
@@ -36,7 +37,7 @@ def execute(arguments: argparse.Namespace) -> int:
         "name": case.name,
         "horizon": {
             "start": str(horizon.start),
-            "end": str(horizon.boundaries[-1] - 1),
+            "end": str(horizon.boundaries[-1] - DAY),
             "step": horizon.step,
             "periods": horizon.periods,
         },

@@ -10,7 +10,7 @@ import numpy as np
 
 from cehho._arguments import Floats
 from cehho._errors import import_extra
-from cehho._horizon import Horizon
+from cehho._horizon import DAY, Horizon
 from cehho._output.marks import Pen
 from cehho._output.style import WIDTH, new_figure
 from cehho._output.text import plot_text, shortened
@@ -104,7 +104,7 @@ def _calendar_ticks(horizon: Horizon, most: int) -> tuple[list[datetime.date], l
     Matplotlib's own choice crowds the 31st against the 1st, and has no answer for some narrow panels.
     """
     first, last = horizon.boundaries[[0, -1]]
-    days = np.arange(first, last + 1)
+    days = np.arange(first, last + DAY)
     for step in _DAY_STEPS:
         if len(days[::step]) <= most:
             ticks = days[::step].tolist()

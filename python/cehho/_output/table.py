@@ -8,6 +8,7 @@ import numpy as np
 
 from cehho._arguments import Floats
 from cehho._errors import import_extra
+from cehho._horizon import DAY
 from cehho._output.text import csv_text
 from cehho._schedule import Schedule, unregulated_flow
 
@@ -40,7 +41,7 @@ def to_pandas(schedule: Schedule) -> pandas.DataFrame:
 
 def _periods(schedule: Schedule) -> list[str]:
     boundaries = schedule.case.horizon.boundaries
-    spans = zip(boundaries[:-1].astype(str), (boundaries[1:] - 1).astype(str), strict=True)
+    spans = zip(boundaries[:-1].astype(str), (boundaries[1:] - DAY).astype(str), strict=True)
     return ["(start)", *(f"{first} to {last}" for first, last in spans)]
 
 

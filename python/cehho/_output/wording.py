@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cehho._case import Case
-from cehho._horizon import Horizon
+from cehho._horizon import DAY, Horizon
 from cehho._output.outcome import Outcome, schedule_of
 from cehho._output.text import counted, duration, number, printable
 from cehho._result import Result
@@ -30,7 +30,7 @@ def extent(case: Case) -> str:
     horizon = case.horizon
     return (
         f"{counted(len(case.reservoirs), 'reservoir')}, {counted(len(case.sections), 'section')}, "
-        f"{counted(horizon.periods, horizon.step)} from {horizon.start} to {horizon.boundaries[-1] - 1}"
+        f"{counted(horizon.periods, horizon.step)} from {horizon.start} to {horizon.boundaries[-1] - DAY}"
     )
 
 

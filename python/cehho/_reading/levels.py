@@ -12,7 +12,7 @@ import numpy as np
 from cehho._arguments import Floats
 from cehho._case import Case
 from cehho._errors import CaseError, suggestion
-from cehho._horizon import Dates, Horizon
+from cehho._horizon import DAY, Dates, Horizon
 from cehho._parts import Reservoir
 from cehho._reading.header_units import column_unit
 from cehho._reading.stamps import Stamps, possible_stamps
@@ -100,7 +100,7 @@ def _fits(stamps: Stamps, days: Dates, boundaries: Dates) -> np.ndarray:
     width = slice(-8 if stamps.short_year else 0, -3 if stamps.monthly else None)
     written, after, before = (
         np.array([text[width] for text in np.datetime_as_string(each)])
-        for each in (days, boundaries, boundaries - 1)
+        for each in (days, boundaries, boundaries - DAY)
     )
     as_starts, as_ends = written == after, written == before
     as_ends[0] |= as_starts[0]

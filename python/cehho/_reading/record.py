@@ -10,10 +10,9 @@ import numpy as np
 
 from cehho._arguments import Floats, frozen
 from cehho._errors import CaseError
-from cehho._horizon import Dates, Horizon
+from cehho._horizon import DAY, MONTH, SECOND, Dates, Horizon
 from cehho._units import Unit
 
-_DAY = np.timedelta64(1, "D")
 _STEP_DAYS = {"sub-daily": 0, "day": 1, "week": 7, "dekad": 10, "month": 30}
 
 
@@ -59,7 +58,7 @@ def build_record(
     if unit.per not in (None, step):
         raise CaseError(f"{source} is in {unit.name}, but has one value a {step}")
     if unit.quantity == "volume":
-        values /= (ends - starts) / np.timedelta64(1, "s")
+        values /= (ends - starts) / SECOND
     faults = {index: fault(order[index]) for index in np.flatnonzero(np.isnan(values)).tolist()}
     fresh = np.r_[True, starts[1:] != starts[:-1]]
     for index in np.flatnonzero(~fresh)[::-1].tolist():
@@ -89,7 +88,7 @@ def _step(moments: Dates, source: str) -> str:
         return "sub-daily"
     gaps = np.diff(days).astype(np.int64)
     gaps = gaps[gaps > 0]
-    usual = _usual_gap(days) / _DAY
+    usual = _usual_gap(days) / DAY
     if gaps.min() >= 365:
         raise CaseError(f"{source} has one value a year, but a series needs at least one a month")
     if usual >= 28 and (usual <= 31 or (gaps % 7).any()):
@@ -104,17 +103,18 @@ def _step(moments: Dates, source: str) -> str:
 def _periods(moments: Dates, step: str) -> tuple[Dates, Dates]:
     """The period that each stamp lies in: a month's value may bear its first, middle or last day."""
     days, months = moments.astype("M8[D]"), moments.astype("M8[M]")
-    first, following = months.astype("M8[D]"), (months + 1).astype("M8[D]")
+    first, following = months.astype("M8[D]"), (months + MONTH).astype("M8[D]")
     if step == "month":
         return first, following
     if step == "dekad":
         dekad = np.minimum((days - first).astype(np.int64) // 10, 2)
-        return first + 10 * dekad, np.where(dekad == 2, following, first + 10 * dekad + 10)
+        starts = first + 10 * dekad * DAY
+        return starts, np.where(dekad == 2, following, starts + 10 * DAY)
     if step == "sub-daily":
         ends = moments + _usual_gap(moments)
         later = np.searchsorted(moments, moments, side="right")
         return moments, np.minimum(ends, np.append(moments, ends[-1])[later])
-    return days, days + _STEP_DAYS[step]
+    return days, days + _STEP_DAYS[step] * DAY
 
 
 def averages(record: Record, starts: Dates, ends: Dates) -> Floats:
@@ -138,7 +138,7 @@ def on_horizon(record: Record, horizon: Horizon, spread: bool = False) -> Floats
     boundaries = horizon.boundaries
     if not spread:
         _check_step(record, horizon)
-        if record.step == horizon.step == "week" and (record.dates[0] - boundaries[0]) % (7 * _DAY):
+        if record.step == horizon.step == "week" and (record.dates[0] - boundaries[0]) % (7 * DAY):
             raise CaseError(
                 f"{record.source}: its weeks start on {record.dates[0].item():%A}s, but the horizon's on "
                 f"{horizon.start:%A}s; move the horizon's start, or set spread = true"
@@ -213,7 +213,7 @@ def _first_fault(record: Record, start: Any, end: Any) -> tuple[Any, str]:
         start = record._ends[index]
         index += 1
     if index in (0, len(record)):
-        last = (record._ends[-1] - np.timedelta64(1, "s")).astype("M8[D]")
+        last = (record._ends[-1] - SECOND).astype("M8[D]")
         return start, f"the record runs from {record.dates[0]} to {last}; choose other years, or extend it"
     before, after = (
         f"{record.dates[each]}" + ("" if record._rows is None else f" (row {record._rows[each]})")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from cehho._errors import CaseError
-from cehho._horizon import Dates
+from cehho._horizon import DAY, SECOND, Dates
 from cehho._reading.dates import DEKAD_DAYS, Written, month_number, parse_date, split_time
 from cehho._reading.table import Table
 from cehho._reading.text import fold
@@ -85,7 +85,7 @@ def _runs_by_month(moments: Dates) -> bool:
 def compose(years: Integers, months: Integers, days: Integers) -> Dates:
     """Dates from their parts; NaT for one that does not exist."""
     month = ((years - 1970) * 12 + months - 1).astype("M8[M]")
-    dates = month.astype("M8[D]") + (days - 1)
+    dates = month.astype("M8[D]") + (days - 1) * DAY
     real = (years >= 1) & (months >= 1) & (months <= 12) & (dates.astype("M8[M]") == month)
     return np.where(real, dates, np.datetime64("NaT", "D")).astype("M8[s]")
 
@@ -111,10 +111,10 @@ def _from_column(table: Table, column: int) -> list[Stamps]:
     cells = table.columns[column]
     if _are_serials(cells):
         seconds = np.rint(np.array(cells, dtype=float) * 86_400).astype(np.int64)
-        moments = _SERIAL_ZERO + seconds
+        moments = _SERIAL_ZERO + seconds * SECOND
         note = f"{table.at(0, column)}: {cells[0]} was read as a spreadsheet's day number, {moments[0]}"
         return [Stamps(moments, (column,), notes=(note.removesuffix("T00:00:00"),))]
-    clock = _clock(table, column)
+    clock = _clock(table, column) * SECOND
     if all(map(re.compile(r"[1-9]\d{3}-\d\d-\d\d", re.ASCII).fullmatch, cells)):
         try:
             return [Stamps(np.array(cells, dtype="M8[s]") + clock, (column,))]

@@ -9,7 +9,7 @@ import numpy as np
 
 from cehho._arguments import Floats
 from cehho._errors import CaseError
-from cehho._horizon import Dates, Horizon
+from cehho._horizon import DAY, Dates, Horizon
 from cehho._reading.record import Record, averages
 from cehho._reading.stamps import compose
 
@@ -65,7 +65,7 @@ def typical_year(inflows: Sequence[Record], horizon: Horizon, frequency: float) 
 
 def _anniversaries(start: datetime.date, years: np.ndarray) -> Dates:
     ones = np.ones_like(years)
-    dates: Dates = compose(years, start.month * ones, ones).astype("M8[D]") + (start.day - 1)
+    dates: Dates = compose(years, start.month * ones, ones).astype("M8[D]") + (start.day - 1) * DAY
     return dates
 
 

@@ -54,6 +54,7 @@ def test_no_optimiser_gets_below_the_bound(seed, stop_after, monkeypatch):
     best = min(each.objective for each in [result, cehho.simulate(case, levels), *rivals] if each.feasible)
     assert result.feasible
     assert result.lower_bound <= best
+    assert result.objective <= best * 1.001 + 1e-5
     stop_after(500)
     assert blind_bound(case, levels, monkeypatch) <= best
 

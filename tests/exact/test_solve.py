@@ -10,6 +10,7 @@ import pytest
 
 import cehho
 from cehho._exact import program
+from cehho._exact.relaxation import Relaxation
 
 DAY = 86_400
 
@@ -80,6 +81,15 @@ def test_every_best_known_objective_is_reached(data, stop_after):
         assert result.lower_bound <= result.objective <= known["objective"] * (1 + 1e-6)
         assert result.objective >= (known["lower_bound"] or 0) * (1 - 1e-6)
         assert result.gap < (0.1 if known["case"] == "colorado" else 1e-4)
+
+
+def test_the_first_schedule_is_improved_when_no_relaxation_leads_to_one(stop_after, monkeypatch):
+    case = cehho.load_case("jinsha", year=2005)
+    monkeypatch.setattr(Relaxation, "solve", lambda *_, **__: (0.0, None))
+    stop_after(300)
+    result = exact(case)
+    assert result.feasible
+    assert result.objective < result.history[0] / 2
 
 
 def test_the_result_is_complete_and_replays():

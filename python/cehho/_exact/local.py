@@ -41,9 +41,10 @@ class LocalSearch:
         self._allowed = share * _core.FEASIBILITY_TOLERANCE / 10
 
     def polish(self, trial: Trial) -> Trial:
-        """Break the limits as little as possible, and then lower the objective."""
+        """Repair the trial and, if it then keeps the limits, lower its objective."""
         trial, share = self.repair(trial), 1.0
-        for _ in range(MAX_DESCENTS if self.river.gauges else 0):
+        kept = trial.feasible or self._violation(trial) <= self._allowed
+        for _ in range(MAX_DESCENTS if kept and self.river.gauges else 0):
             stepped = self._descend(trial, share * self._capacity)
             if stepped is not None and stepped.objective >= trial.objective * (1 - SMALL_GAIN):
                 break

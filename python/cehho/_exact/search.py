@@ -122,6 +122,9 @@ class Search:
         while not self._settled(node) and incumbent.ceiling - node.bound < WORTH_REPEATING * gap:
             gap = incumbent.ceiling - node.bound
             self.scout.follow(node.survey(incumbent, ROOT_WORK))
+        if node.bound < incumbent.target:
+            # Where the power is far from convex, no solution of a relaxation may be repairable.
+            self.scout.local.polish(incumbent.best)
         gap = math.inf
         while not self._settled(node) and incumbent.ceiling - node.bound < WORTH_REPEATING * gap:
             gap = incumbent.ceiling - node.bound

@@ -91,6 +91,8 @@ def _ragged_batch(first: Floats, many: Sequence[ArrayLike], options: tuple[int, 
 
 def _series(values: object, name: str) -> Floats:
     series = floats(values, name)
+    if series.shape[1:] == (1,):  # a column, as tslearn holds a series
+        series = series[:, 0]
     if series.ndim != 1:
         raise ValueError(f"{name} must be one series, but has shape {series.shape}")
     if not series.size:

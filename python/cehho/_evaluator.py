@@ -80,7 +80,7 @@ class Evaluator(_core.Evaluator):
     def _vector(self, x: ArrayLike) -> Floats:
         vector = floats(x, "x")
         if vector.shape != (self.dim,):
-            hint = "; batch takes many at once" if vector.ndim == 2 else ""
+            hint = "; for scoring, batch takes many at once" if vector.ndim == 2 else ""
             raise ValueError(f"x must have shape ({self.dim},), not {vector.shape}{hint}")
         return vector
 

@@ -25,6 +25,10 @@ class MinimizeResult:
     history: Floats = field(repr=False)  # the least value so far ...
     history_evaluations: Floats = field(repr=False)  # ... after this many evaluations
 
+    def __getitem__(self, name: str) -> Any:
+        """`result["x"]`, as SciPy's results allow."""
+        return vars(self)[name]
+
 
 def minimize(
     fun: Callable[..., Any],

@@ -32,9 +32,11 @@ def checked_progress(progress: Progress | None) -> Progress | None:
 
 
 def checked_settings(
-    algorithm: str, dimension: int, evaluations: int, population: int, switches: tuple[bool, ...]
+    algorithm: str, dimension: int, evaluations: float, population: int, switches: tuple[bool, ...]
 ) -> dict[str, Any]:
     """The keywords that bear on this algorithm."""
+    if isinstance(evaluations, float) and evaluations.is_integer():  # budgets are often written as 1e5
+        evaluations = int(evaluations)
     settings = {
         "evaluations": whole_number(evaluations, "evaluations", 1, MAX_EVALUATIONS),
         "population": whole_number(population, "population", 3, MAX_POPULATION),

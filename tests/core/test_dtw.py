@@ -204,3 +204,7 @@ def test_a_band_may_be_any_size_but_a_path_must_fit_in_memory():
     assert_allclose([cehho.dtw(a, b, sys.maxsize), cehho.dtw_path(a, b, sys.maxsize)[1]], cehho.dtw(a, b))
     with pytest.raises(ValueError, match="the band has 10,000,000,000 cells"):
         cehho.dtw_path(np.zeros(100_000), np.zeros(100_000))
+
+
+def test_a_column_is_a_series():
+    assert cehho.dtw([[1], [4]], np.array([[2], [7], [4]]), cost="absolute") == 4

@@ -185,3 +185,9 @@ def test_a_lone_extra_argument_needs_no_tuple():
 def test_numeric_text_in_an_object_array_is_refused():
     with pytest.raises(ValueError, match="bounds must be an array of real numbers: it holds text"):
         cehho.minimize(bowl, np.array([[0, "1"]], dtype=object))
+
+
+def test_a_budget_may_be_written_as_a_power_of_ten_and_the_result_read_by_key():
+    found = cehho.minimize(bowl, [(0, 1)], evaluations=1e2)
+    assert found["nfev"] == 100
+    assert found["x"] is found.x

@@ -9,6 +9,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 import cehho
 from cehho._cli.common import BAD_INPUT, say
@@ -25,6 +26,12 @@ _COMMANDS = {
 # The shell's codes for SIGINT and SIGPIPE.
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """One message, without the screen of usage that would bury it."""
+        self.exit(BAD_INPUT, f"cehho: error: {message} (see {self.prog} --help)\n")
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -54,7 +61,7 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="cehho",
         description=cehho.__doc__,
         epilog="Try: cehho run jinsha. Exit status: 0 done, 2 bad input, 3 no feasible schedule found.",
@@ -69,4 +76,4 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
             module = importlib.import_module(f"cehho._cli.{name}")
             module.configure(command)
             command.set_defaults(execute=module.execute)
-    return parser.parse_args(words)
+    return parser.parse_args(words or ["--help"])

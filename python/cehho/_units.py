@@ -39,6 +39,7 @@ _SPELLINGS = {
     ("volume", 1e6): "hm3 mm3 mcm gl",
     ("volume", 1e9): "km3 bcm",
     ("volume", _CUBIC_FOOT): "ft3 cubicfeet",
+    ("volume", 1e9 * _CUBIC_FOOT): "tmc tmcft",
     ("volume", _ACRE_FOOT): "acreft acrefeet acrefoot acft af",
     ("volume", 1e3 * _ACRE_FOOT): "kaf taf",
     ("volume", 1e6 * _ACRE_FOOT): "maf",

@@ -143,3 +143,8 @@ def test_large_cases_read_back(write, data, name):
     case = cehho.load_case(data / "cases" / name)
     schedule = cehho.optimize(case, seed=1, evaluations=60).schedule
     assert read_levels(write(schedule_csv(schedule)), case).tolist() == schedule.levels.tolist()
+
+
+def test_a_result_file_is_not_taken_for_levels(write, case):
+    with pytest.raises(cehho.CaseError, match=r"not a table of levels.*schedule\.csv"):
+        read_levels(write('{"levels": [[110, 105, 120, 110]]}', "result.json"), case)

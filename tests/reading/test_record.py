@@ -187,3 +187,11 @@ def test_a_record_builds_a_case_and_pickles(write):
     )
     assert case.reservoirs[0].inflow.tolist() == [1, 2, 3]
     assert case.sections[0].natural_flow[0] == pytest.approx(DAILY["2004-01"].mean())
+
+
+def test_resampled_weeks_are_not_shifted_silently():
+    days = pd.Series(np.arange(28.0), pd.date_range("2004-01-01", periods=28))
+    weeks = days.resample("W-WED").mean()
+    with pytest.warns(UserWarning, match="to_period"):
+        aligned(weeks, start="2004-01-07", step="week")
+    assert list(aligned(weeks.to_period(), step="week")) == [3, 10, 17]

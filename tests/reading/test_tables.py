@@ -348,3 +348,46 @@ def test_damage_never_crashes(tmp_path_factory, content, place, length, insert):
     else:
         assert (np.diff(record.dates).astype(int) > 0).all()
         assert not np.isinf(record.values).any()
+
+
+def years_from(month, name):
+    rows = (f"{2004 + index // 12},{(month + index - 1) % 12 + 1},{index}\n" for index in range(24))
+    return f"{name},Month,Flow\n{''.join(rows)}"
+
+
+def test_water_years_beside_months(write):
+    with pytest.warns(UserWarning, match="ending in September 2004"):
+        record = cehho.read_series(write(years_from(10, "Water Year")))
+    assert str(record.dates[0]) == "2003-10-01"
+    assert record.values.tolist() == list(range(24))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (years_from(10, "Year"), r"row 5.*January follows December within 2004"),
+        (years_from(7, "WY"), "do not run from October"),
+        (years_from(1, "WY"), "do not run from October"),
+        ("WY,Sep,Oct,Nov\n2004,5,6,7\n2005,5,6,7\n", "do not run from October"),
+        ("Year,Day,Jan,Feb,Mar\n2004,1,5,6,7\n2004,2,5,6,7\n", "one row a date"),
+    ],
+)
+def test_doubtful_calendars_are_refused(write, content, message):
+    with pytest.raises(cehho.CaseError, match=message):
+        cehho.read_series(write(content))
+
+
+@pytest.mark.parametrize("name", ["Week ending", "week_end", "End date"])
+def test_weeks_stamped_with_their_last_day(write, name):
+    with pytest.warns(UserWarning, match="last day of its week"):
+        record = cehho.read_series(write(f"{name},flow\n2004-01-07,1\n2004-01-14,2\n"))
+    assert record.dates.astype(str).tolist() == ["2004-01-01", "2004-01-08"]
+
+
+def test_the_fill_value_of_short_integers_is_missing(write):
+    assert np.isnan(cehho.read_series(write("date,flow\n2004-01,1\n2004-02,-32768\n")).values[1])
+
+
+def test_water_years_beside_dates_are_not_values(write):
+    path = write("WY,Date,Flow\n2004,2003-10-01,1\n2004,2003-10-02,2\n")
+    assert cehho.read_series(path).values.tolist() == [1, 2]

@@ -94,3 +94,54 @@ def test_a_unit_stays_with_its_own_columns(write):
     ]:
         path = write(header + body)
         assert [cehho.read_series(path, name).values[0] for name in "abc"] == pytest.approx(values)
+
+
+def test_a_column_of_units(write):
+    path = write("time,value,unit_of_measure\n2004-01,100,ft^3/s\n2004-02,200,cfs\n2004-03,,\n")
+    assert cehho.read_series(path).values[0] == pytest.approx(100 * CUBIC_FOOT)
+    with pytest.raises(cehho.CaseError, match="by the file's own word"):
+        cehho.read_series(path, unit="m3/s")
+
+
+def test_a_column_of_units_further_off_is_told_and_can_be_overruled(write):
+    path = write("date,value,flag,UNITS\n2004-01,100,A,CFS\n2004-02,200,A,CFS\n")
+    with pytest.warns(UserWarning, match="as the column of units says"):
+        assert cehho.read_series(path).values[0] == pytest.approx(100 * CUBIC_FOOT)
+    assert cehho.read_series(path, unit="m3/s").values[0] == 100
+
+
+def test_a_column_of_units_must_agree(write):
+    with pytest.raises(cehho.CaseError, match=r"row 3.*changes from cfs to ft"):
+        cehho.read_series(write("date,value,unit\n2004-01,100,cfs\n2004-02,200,ft\n"))
+
+
+def test_a_column_of_generating_units_is_no_unit(write):
+    assert cehho.read_series(write("date,value,unit\n2004-01,100,G1\n2004-02,200,G2\n")).values[0] == 100
+
+
+def test_a_unit_inside_the_name(write):
+    assert first_value(write, "date,Flow (cfs) mean") == pytest.approx(100 * CUBIC_FOOT)
+    assert first_value(write, "date,Flow (TMC)") == pytest.approx(1e11 * CUBIC_FOOT / JANUARY)
+
+
+@pytest.mark.parametrize("name", ["FlowCFS", "cfs_mean", "Flow (cfs) x 1000", "acre-feet total"])
+def test_a_mentioned_unit_is_never_read_as_si(write, name):
+    with pytest.raises(cehho.CaseError, match="may or may not be its unit; set unit"):
+        first_value(write, f"date,{name}")
+    assert first_value(write, f"date,{name}", "cfs") == pytest.approx(100 * CUBIC_FOOT)
+
+
+def test_details_beside_the_table_are_not_its_units(write):
+    rows = "".join(f"2004-0{month},100,,\n" for month in range(2, 6))
+    path = write(f"date,flow,detail,unit\n2004-01,100,capacity,hm3\n{rows}")
+    assert cehho.read_series(path).values[0] == 100
+
+
+@pytest.mark.parametrize("title", ["Mean discharge, cfs", '"00060, Discharge, cubic feet per second,"'])
+def test_a_title_that_ends_in_a_unit(write, title):
+    with pytest.warns(UserWarning, match="as the title says"):
+        assert first_value(write, title=f"{title}\n\n") == pytest.approx(100 * CUBIC_FOOT)
+
+
+def test_a_figure_in_a_title_gives_no_unit(write):
+    assert first_value(write, title="The record flood was 5000 cfs\n\n") == 100

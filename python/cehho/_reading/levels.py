@@ -25,6 +25,8 @@ _ROUNDING = 1e-6
 
 def read_levels(path: str | os.PathLike[str], case: Case) -> Floats:
     """Levels in m, shaped (reservoirs, periods + 1), from a table with one row a period boundary."""
+    if Path(path).suffix.lower() in (".json", ".html", ".toml"):
+        raise CaseError(f"{path} is not a table of levels; give one such as the schedule.csv of a run")
     stored = next((each for each in case.reservoirs if each.level is None), case.reservoirs[0])
     table = open_file(Path(path)).table(column=f"{stored.name} level (m)")
     columns = [_column(table, reservoir) for reservoir in case.reservoirs]

@@ -18,15 +18,16 @@ from cehho._reading.dates import month_number
 from cehho._reading.header_units import column_unit, given_unit, without_unit
 from cehho._reading.numbers import is_blank, parse_number
 from cehho._reading.record import Record, build_record, on_horizon
-from cehho._reading.stamps import DATE_ORDERS, Stamps, compose, row_stamps, whole_numbers
+from cehho._reading.stamps import DATE_ORDERS, WATER_YEAR_NAMES, Stamps, compose, row_stamps, whole_numbers
 from cehho._reading.table import File, Table, open_file
 from cehho._reading.text import fold, located
 
-_MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 99999, 999999)
+_MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -32768, -99999, -999999, 99999, 999999)
 # These could be real flows, and count as codes only where they lie far outside the other values.
 _DOUBTFUL_CODES = (-99, -99.9, -99.99, 999.9, 9999, 9999.9)
 _FILL_VALUE = 1e20  # and beyond, as NetCDF exports have it
 _NOT_VALUES = r"(?i).*_cd|site_no|ts_id|count_nu|flag|quality|qualifiers?|(station|site|gauge)[ _]?(id|no)?"
+_END_OF_PERIOD = r"(?i)(?<![a-z])(week)?end(ing|ed)?(?![a-z])"
 _PANDAS_STEPS = {"M": "month", "W": "week", "D": "day"}
 
 
@@ -135,6 +136,10 @@ def _read(table: Table, options: Options, quantity: str | None) -> Reading:
     values = np.where(_is_code(written, options.missing), np.nan, written)
     step = "month" if stamps.monthly else None
     record = build_record(stamps.moments, values, unit, source, fault, rows=rows, step=step)
+    if record.step == "week" and re.search(_END_OF_PERIOD, table.names[stamps.columns[0]]):
+        note = f"{table.at(0, stamps.columns[0])}: each date was read as the last day of its week"
+        stamps = stamps._replace(moments=stamps.moments - np.timedelta64(6, "D"), notes=(*stamps.notes, note))
+        record = build_record(stamps.moments, values, unit, source, fault, rows=rows, step="week")
     if len(record._faults) == len(record):
         raise CaseError(f"{source} has no usable values: {record._faults[0]}")
     garbled = (
@@ -180,6 +185,7 @@ def _value_column(table: Table, name: str | None, stamps: Stamps) -> int:
         for column, cells in enumerate(table.columns)
         if column not in stamps.columns
         and not re.fullmatch(_NOT_VALUES, table.names[column])
+        and fold(table.names[column]) not in WATER_YEAR_NAMES
         and any(parse_number(cell) for cell in cells if not is_blank(cell))
     ]
     # pandas and R write an unnamed column that counts the rows, and a year may stand beside the date.
@@ -210,6 +216,8 @@ def _month_columns(table: Table) -> dict[int, int]:
 
 
 def _grid_stamps(table: Table, months: dict[int, int]) -> Stamps:
+    if "day" in table.roles or "dekad" in table.roles:
+        raise CaseError(f"{table.name} has days or dekads down and months across; give it one row a date")
     others = [column for column in range(len(table.columns)) if column not in months]
     spans = r"(\d{4}) ?[-/–] ?(\d\d|\d{4})"
     years = [column for column in others if table.roles[column] == "year"] or [
@@ -225,7 +233,13 @@ def _grid_stamps(table: Table, months: dict[int, int]) -> Stamps:
         first = np.array([int(label[1]) for label in labels if label])
     else:
         first = whole_numbers(table, column, "year")
-        if turns and order[0] == 10 and fold(table.names[column]) in ("wateryear", "wy"):
+        water_years = fold(table.names[column]) in WATER_YEAR_NAMES
+        if water_years and not turns and max(order) >= 10:
+            raise CaseError(
+                f"{table.at(0, column)}: the water years do not run from October; "
+                "put October first, or name the column year if it holds calendar years"
+            )
+        if turns and order[0] == 10 and water_years:
             first = first - 1  # a US water year bears the number of the year in which it ends
         elif turns:
             raise CaseError(
@@ -257,6 +271,12 @@ def _from_pandas(series: Any) -> Record | None:
         step = "month" if len(index[0]) == len("2004-01") else None
     elif kind not in ("datetime64", "datetime", "date"):
         return None
+    elif (getattr(index, "freqstr", None) or "").startswith("W-"):
+        warnings.warn(
+            "the series' dates were read as the first days of its weeks; if they are the last, "
+            "as after resample('W'), pass series.to_period()",
+            stacklevel=2,
+        )
     if getattr(index, "tz", None) is not None:
         # Hours are counted without the clock's changes, which would leave a gap and a repeat each year.
         hourly = index.normalize().has_duplicates

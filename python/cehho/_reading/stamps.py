@@ -17,6 +17,7 @@ from cehho._reading.text import fold
 Integers: TypeAlias = "np.ndarray[Any, np.dtype[np.int64]]"
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+WATER_YEAR_NAMES = ("wateryear", "wy")
 _SERIAL_ZERO = np.datetime64("1899-12-30", "s")
 _FIRST_YEAR_OF_PIVOT = 1969  # as POSIX reads two digits
 
@@ -35,6 +36,9 @@ def possible_stamps(table: Table) -> list[Stamps]:
     parts: dict[str, int] = {
         role: table.roles.index(role) for role in ("year", "month", "day", "dekad") if role in table.roles
     }
+    for column, name in enumerate(table.names):
+        if fold(name) in WATER_YEAR_NAMES:
+            parts.setdefault("year", column)
     dated = [column for column, kind in enumerate(table.kinds) if kind == "date"]
     if not dated and {"year", "month"} <= parts.keys():
         return [_from_parts(table, parts)]
@@ -196,9 +200,31 @@ def whole_numbers(table: Table, column: int, part: str) -> Integers:
 def _from_parts(table: Table, parts: dict[str, int]) -> Stamps:
     values = {part: whole_numbers(table, column, part) for part, column in parts.items()}
     days = values.get("day", values.get("dekad"))
-    moments = compose(values["year"], values["month"], np.ones_like(values["year"]) if days is None else days)
+    years, notes = _calendar_years(table, parts["year"], values["year"], values["month"])
+    moments = compose(years, values["month"], np.ones_like(years) if days is None else days)
     if np.isnat(moments).any():
         index = int(np.isnat(moments).argmax())
         date = ", ".join(f"{part} {table.columns[column][index]}" for part, column in parts.items())
         raise CaseError(f"{table.name}, row {table.rows[index]}: there is no date with {date}; correct it")
-    return Stamps(moments, tuple(parts.values()), monthly=days is None)
+    return Stamps(moments, tuple(parts.values()), monthly=days is None, notes=notes)
+
+
+def _calendar_years(
+    table: Table, column: int, years: Integers, months: Integers
+) -> tuple[Integers, tuple[str, ...]]:
+    """Each row's calendar year, and notes. A column of years may count years that begin in another month."""
+    cure = "give each row its calendar year, in a column named year"
+    if fold(table.names[column]) in WATER_YEAR_NAMES:
+        calendar = years - (months >= 10)
+        if 10 not in months or (np.diff(12 * calendar + months) < 0).any():
+            raise CaseError(f"{table.at(0, column)}: the water years do not run from October; {cure}")
+        note = f"{table.at(0, column)}: water year {years[0]} was read as ending in September {years[0]}"
+        return calendar, (note,)
+    turns = np.flatnonzero((np.diff(months) == -11) & (np.diff(years) == 0))
+    if turns.size and (np.diff(months) % 12 <= 1).all():
+        index = int(turns[0]) + 1
+        raise CaseError(
+            f"{table.at(index, column)}: January follows December within {years[index]}, "
+            f"so the year is ambiguous; {cure}"
+        )
+    return years, ()

@@ -13,7 +13,7 @@ import numpy as np
 
 from cehho._arguments import Floats, choice, floats, real_number
 from cehho._errors import CaseError
-from cehho._horizon import Horizon
+from cehho._horizon import DAY, Horizon
 from cehho._reading.dates import month_number
 from cehho._reading.header_units import column_unit, given_unit, without_unit
 from cehho._reading.numbers import is_blank, parse_number
@@ -138,7 +138,7 @@ def _read(table: Table, options: Options, quantity: str | None) -> Reading:
     record = build_record(stamps.moments, values, unit, source, fault, rows=rows, step=step)
     if record.step == "week" and re.search(_END_OF_PERIOD, table.names[stamps.columns[0]]):
         note = f"{table.at(0, stamps.columns[0])}: each date was read as the last day of its week"
-        stamps = stamps._replace(moments=stamps.moments - np.timedelta64(6, "D"), notes=(*stamps.notes, note))
+        stamps = stamps._replace(moments=stamps.moments - 6 * DAY, notes=(*stamps.notes, note))
         record = build_record(stamps.moments, values, unit, source, fault, rows=rows, step="week")
     if len(record._faults) == len(record):
         raise CaseError(f"{source} has no usable values: {record._faults[0]}")

@@ -21,10 +21,10 @@ test-install: .venv/installed .venv/extra-test
 	@$(PYTEST) tests/install $(ARGS)
 
 lint: .venv/extra-test .venv/extra-lint
-	.venv/bin/ruff check .
-	.venv/bin/ruff format --check .
-	.venv/bin/cython-lint $$(find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
-	.venv/bin/mypy
+	@$(IN_VENV) ruff check .
+	@$(IN_VENV) ruff format --check .
+	@$(IN_VENV) cython-lint $$(find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
+	@$(IN_VENV) mypy
 
 bench: .venv/installed .venv/extra-bench
 	@$(MAKE) --no-print-directory mealpy || echo "mealpy did not install, so its benchmark will skip" >&2

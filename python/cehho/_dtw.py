@@ -11,7 +11,7 @@ from cehho import _core
 from cehho._arguments import Floats, choice, floats, whole_number
 from cehho._case import COSTS
 from cehho._limits import MAX_WARPING_CELLS
-from cehho._pieces import pieces
+from cehho._pieces import in_pieces
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -64,8 +64,11 @@ def dtw_batch(
 
 def _even_batch(first: Floats, rows: Floats, options: tuple[int, int]) -> Floats:
     distances = np.empty(len(rows))
-    for piece in pieces(len(rows), _cells(len(first), rows.shape[1], options[0])) or [slice(0)]:
+
+    def warp(piece: slice) -> None:
         distances[piece] = _core.dtw_batch(first, rows[piece], *options)
+
+    in_pieces(warp, len(rows), _cells(len(first), rows.shape[1], options[0]))
     return distances
 
 

@@ -10,7 +10,7 @@ from cehho import _core
 from cehho._arguments import Floats, floats, whole_number
 from cehho._case import Case, require_case
 from cehho._limits import MAX_THREADS
-from cehho._pieces import pieces
+from cehho._pieces import in_pieces
 from cehho._schedule import checked_levels
 
 if TYPE_CHECKING:
@@ -96,22 +96,11 @@ class Evaluator(_core.Evaluator):
         threads = whole_number(threads, "threads", 1, MAX_THREADS)
         case, periods = self._case, self._case.horizon.periods
         cells = periods * (len(case.reservoirs) + len(case.sections) * min(2 * case.band + 1, periods))
-        slices = pieces(len(rows), cells, threads)
 
         def score(piece: slice) -> None:
             self._fill(rows[piece], *[None if output is None else output[piece] for output in outputs])
 
-        if threads == 1 or len(slices) < 2:
-            for piece in slices:
-                score(piece)
-            return
-        from concurrent.futures import ThreadPoolExecutor
-
-        pool = ThreadPoolExecutor(threads)
-        try:
-            list(pool.map(score, slices))
-        finally:
-            pool.shutdown(cancel_futures=True)  # or Ctrl-C would wait for the whole batch
+        in_pieces(score, len(rows), cells, threads)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._case,)

@@ -108,11 +108,7 @@ def test_a_full_disk_does_not_cost_the_summary(command, monkeypatch):
 
 
 def test_a_long_run_shows_progress_and_stops_at_an_interrupt(tmp_path):
-    def hear_interrupts():
-        # A shell's background jobs ignore them, and pass that on.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    with process(f"run jinsha --json --out out {ENDLESS}", cwd=tmp_path, preexec_fn=hear_interrupts) as run:
+    with process(f"run jinsha --json --out out {ENDLESS}", cwd=tmp_path) as run:
         try:
             line = run.stderr.readline()
             run.send_signal(signal.SIGINT)

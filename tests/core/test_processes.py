@@ -106,7 +106,6 @@ gauge = cehho.Section("Gauge", below=["Pond"], natural_flow=1)
 case = cehho.Case(cehho.Horizon("2000-01-01", "day", periods), [pond], [gauge], band=200)
 evaluator, rows = cehho.Evaluator(case), np.zeros((5_000_000, 1))
 before = evaluator([0.5])
-signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
     {work}

@@ -89,14 +89,20 @@ def check_size(reservoirs: int, sections: int, periods: int, band: int) -> None:
         ("reservoirs", reservoirs, MAX_RESERVOIRS),
         ("sections", sections, MAX_SECTIONS),
         ("(reservoirs + sections) x periods", (reservoirs + sections) * periods, MAX_SERIES_VALUES),
-        (
-            "sections x periods x band width",
-            sections * periods * min(2 * band + 1, periods),
-            MAX_WARPING_CELLS,
-        ),
+        ("sections x periods x band width", _warping_cells(sections, periods, band), MAX_WARPING_CELLS),
     ):
         if count > limit:
             raise CaseError(f"the case is too large: {what} is {count:,}, and the limit is {limit:,}")
+
+
+def evaluation_cells(case: Case) -> int:
+    """The work of one evaluation: reservoir-periods, and cells of the sections' warping bands."""
+    periods = case.horizon.periods
+    return len(case.reservoirs) * periods + _warping_cells(len(case.sections), periods, case.band)
+
+
+def _warping_cells(sections: int, periods: int, band: int) -> int:
+    return sections * periods * min(2 * band + 1, periods)
 
 
 def require_case(case: object) -> Case:

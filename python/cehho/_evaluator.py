@@ -8,7 +8,7 @@ import numpy as np
 
 from cehho import _core
 from cehho._arguments import Floats, floats, whole_number
-from cehho._case import Case, require_case
+from cehho._case import Case, evaluation_cells, require_case
 from cehho._limits import MAX_THREADS
 from cehho._pieces import in_pieces
 from cehho._schedule import checked_levels
@@ -94,13 +94,11 @@ class Evaluator(_core.Evaluator):
 
     def _score(self, rows: Floats, threads: int, *outputs: Floats | None) -> None:
         threads = whole_number(threads, "threads", 1, MAX_THREADS)
-        case, periods = self._case, self._case.horizon.periods
-        cells = periods * (len(case.reservoirs) + len(case.sections) * min(2 * case.band + 1, periods))
 
         def score(piece: slice) -> None:
             self._fill(rows[piece], *[None if output is None else output[piece] for output in outputs])
 
-        in_pieces(score, len(rows), cells, threads)
+        in_pieces(score, len(rows), evaluation_cells(self._case), threads)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._case,)

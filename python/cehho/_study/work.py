@@ -11,7 +11,7 @@ import numpy as np
 
 import cehho
 from cehho._arguments import Floats
-from cehho._case import Case
+from cehho._case import Case, evaluation_cells
 from cehho._study.plan import EXACT, VARIANTS, Settings
 
 _CURVE_POINTS = 100
@@ -94,9 +94,7 @@ def curve_evaluations(settings: Settings) -> Floats:
 
 
 def _rough_seconds(case: Case, settings: Settings) -> float:
-    periods = case.horizon.periods
-    steps = periods * (len(case.reservoirs) + len(case.sections) * min(2 * case.band + 1, periods))
-    return _SECONDS_A_CALL + _SECONDS_A_STEP * steps * settings.evaluations
+    return _SECONDS_A_CALL + _SECONDS_A_STEP * evaluation_cells(case) * settings.evaluations
 
 
 def _run(job: Job, settings: Settings, stopped: Callable[[], bool] | None) -> Outcome:

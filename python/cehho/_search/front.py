@@ -13,7 +13,7 @@ from cehho._base.formatting import counted
 from cehho._base.size_limits import MAX_SERIES_VALUES, MAX_THREADS
 from cehho._model.case import Case, has_prices, require_case
 from cehho._search.front_result import FRONT_GOALS, MAX_POINTS, Front
-from cehho._search.front_spacing import Gap, Point, next_caps, second_looks, thinned, undominated
+from cehho._search.front_spacing import Gap, Point, cold_looks, next_caps, second_looks, thinned, undominated
 from cehho._search.newton import run_newton
 from cehho._search.result import Result
 from cehho._search.settings import Progress, checked_progress, checked_seed
@@ -26,6 +26,7 @@ _FIRST_SHARE = 0.2  # of the work, for the most natural point
 _EFFORT_FROM_A_NEIGHBOUR = 0.2
 _NO_REPLAY = "Its search began at a neighbour, so a solve with the same settings may end elsewhere."
 _PASSES = 6  # at most, in which points are sought again from their new neighbours
+_CHECKS = 4  # likewise, in which new points are sought from cold
 _REPORT_SECONDS = 0.05
 _SAME_GAIN = 2e-5  # as a share: twice what the solver may leave of the most energy
 _SPARE_SOLVES = 20  # beyond two a point, for closing in on jumps
@@ -111,11 +112,11 @@ class _Search:
         first.reach = first.objective
         # The far end is sought from cold, as `solve` seeks it.
         curve, gaps, solves = [first], [Gap()], 1
-        passes = _PASSES if self.case.band else 0
+        passes, checks = _PASSES, _CHECKS
         while gaps and not self.stopped:
             self.found = min(len(curve), self.count)
             share = (1 - self.done) * len(gaps) / max(self.count - len(curve), len(gaps) + 1)
-            found = self._round(gaps, share / 2 if passes else share)
+            found = self._round(gaps, share / 2)
             curve = undominated([*curve, *(each for each in found if each and each.result.feasible)])
             if curve[-1].reach == math.inf and math.isclose(curve[-1].gain, first.gain, rel_tol=_SAME_GAIN):
                 curve = [first]
@@ -123,7 +124,10 @@ class _Search:
             gaps = next_caps(curve, self.count) if solves < 2 * self.count + _SPARE_SOLVES else []
             solves += len(gaps)
             if not gaps and passes:
-                gaps, passes = second_looks(curve), passes - 1
+                gaps, passes = second_looks(curve) if self.case.band else [], passes - 1
+            if not gaps and checks:
+                gaps, checks = cold_looks(thinned(curve, self.count)), checks - 1
+                passes = _PASSES
         self.found = min(len(curve), self.count)
         if self.progress and not self.stopped:
             self.progress(1.0, self.found)
@@ -154,7 +158,8 @@ class _Search:
         if self.stopped and self.found:
             return None
         if not (gap.left or gap.right):
-            return self._solve(gap.cap, None, self.effort, threads, observe)
+            cold = self._solve(gap.cap, None, self.effort, threads, observe)
+            return cold if not self.found or (cold.objective <= gap.cap and cold.gain > gap.to_beat) else None
         effort, to_beat, point = self.effort * _EFFORT_FROM_A_NEIGHBOUR, gap.to_beat, None
         for start in filter(None, (gap.left, gap.right if self.case.band else None)):
             if to_beat > -math.inf or start is gap.right:

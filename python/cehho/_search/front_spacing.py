@@ -17,6 +17,8 @@ from cehho._search.result import Result
 # Smaller shares of the energy or revenue, and of the objective, are the solver's rounding.
 _LEAST_GAIN, _LEAST_RISE = 2e-7, 1e-9
 _WORTHWHILE_GAIN = 1e-4  # the share for which a point is sought again
+# A better point would have to lie between a point's gain and the next one's. Under this share there is no room.
+_ROOM_FOR_BETTER = 5e-3
 # These two are shares of an even step.
 _CROWDED = 0.5  # two points closer than this count as one
 _JUMP = 0.1  # a gap that is narrowed down to this holds no point: the curve jumps there
@@ -30,6 +32,7 @@ class Point:
     gain: float  # energy or revenue
     reach: float  # the highest cap on the objective that is known to give no more than this point
     starts: set[float] = field(default_factory=set)  # the objectives of the points that it was sought from
+    is_checked: bool = False  # against a solve from cold, under its objective
 
     @property
     def worth_beating(self) -> float:
@@ -37,7 +40,7 @@ class Point:
 
 
 class Gap(NamedTuple):
-    """Where to look for a point: under `cap`, between two that are known. The ends have no cap."""
+    """Where to look for a point: under `cap`, from known neighbours or else from cold."""
 
     cap: float = math.inf
     left: Point | None = None
@@ -103,6 +106,19 @@ def second_looks(curve: Sequence[Point]) -> list[Gap]:
         point.starts |= {left.objective, right.objective}
         if any(sides):
             gaps.append(Gap(point.objective, sides[0], sides[1], point.worth_beating))
+    return gaps
+
+
+def cold_looks(curve: Sequence[Point]) -> list[Gap]:
+    """The caps of the points that `solve` might still beat, which it marks as checked.
+
+    Where the front is steep, few paths keep a cap, and the best may be like neither neighbour's.
+    """
+    gaps = []
+    for point, right in pairwise(curve):
+        if not point.is_checked and right.gain - point.gain > _ROOM_FOR_BETTER * abs(point.gain):
+            point.is_checked = True
+            gaps.append(Gap(point.objective, to_beat=point.worth_beating))
     return gaps
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import cehho
 from cehho._search.newton import follow
-from support.basin_checks import CHECKS, misses, numbered
+from support.basin_checks import CHECKS, front_points, misses, numbered
 from support.basins import basin, wide_lakes
 
 HARD = Path(__file__).with_name("hard_cases")
@@ -32,6 +32,12 @@ def test_a_basin_passes_every_check(number):
     found = misses(numbered(number))
     assert len(found) >= 4
     assert {check.__name__: share for check, share in found.items() if share > CHECKS[check]} == {}
+
+
+@pytest.mark.parametrize("number", [100, 183, 205])
+def test_solve_beats_no_point_where_the_front_is_steep(number):
+    """There the best paths are like neither neighbour's."""
+    assert front_points(numbered(number), None) <= 1e-3
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,6 +10,7 @@ import cehho
 from support.basins import basin, wide_lakes
 
 _NOISE = 1e-4  # m3/s of objective, below which shares mean nothing
+_ZERO = 1e-6  # m3/s. Where the least objective is 0, `solve` may spend this much on energy.
 # (generator, step, periods, band), as often as each is to be drawn
 _KINDS = [
     *[(basin, "month", 12, 1)] * 4,
@@ -75,10 +76,10 @@ def unused_room(known, natural):
 
 
 def front_points(known, natural):
-    """On short horizons, by how much `solve` beats a point of the front."""
+    """On short horizons, by how much `solve` beats any point of the front."""
     if known.case.horizon.periods > 24:
         return None
-    points = cehho.front(known.case, 7, threads=1).results[1:-1:2]
+    points = cehho.front(known.case, 7, threads=1).results
     return max(
         (_most_energy(known.case, each.objective) / each.schedule.energy - 1 for each in points), default=0
     )
@@ -108,7 +109,8 @@ def _solved(case, **settings):
 
 
 def _excess(schedule, other):
-    return (schedule.objective + _NOISE) / (other.objective + _NOISE) - 1 if schedule.feasible else np.inf
+    own, theirs = (max(each.objective, _ZERO) + _NOISE for each in (schedule, other))
+    return own / theirs - 1 if schedule.feasible else np.inf
 
 
 def _caps(natural):

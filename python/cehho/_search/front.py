@@ -112,7 +112,8 @@ class _Search:
         first.reach = first.objective
         # The far end is sought from cold, as `solve` seeks it.
         curve, gaps, solves = [first], [Gap()], 1
-        passes, checks = _PASSES, _CHECKS
+        most_passes = _PASSES if self.case.band else 0
+        passes, checks = most_passes, _CHECKS
         while gaps and not self.stopped:
             self.found = min(len(curve), self.count)
             share = (1 - self.done) * len(gaps) / max(self.count - len(curve), len(gaps) + 1)
@@ -124,10 +125,10 @@ class _Search:
             gaps = next_caps(curve, self.count) if solves < 2 * self.count + _SPARE_SOLVES else []
             solves += len(gaps)
             if not gaps and passes:
-                gaps, passes = second_looks(curve) if self.case.band else [], passes - 1
+                gaps, passes = second_looks(curve), passes - 1
             if not gaps and checks:
                 gaps, checks = cold_looks(thinned(curve, self.count)), checks - 1
-                passes = _PASSES
+                passes = most_passes  # what it finds may serve the neighbours too
         self.found = min(len(curve), self.count)
         if self.progress and not self.stopped:
             self.progress(1.0, self.found)

@@ -17,7 +17,7 @@ from cehho._search.result import Result
 # Smaller shares of the energy or revenue, and of the objective, are the solver's rounding.
 _LEAST_GAIN, _LEAST_RISE = 2e-7, 1e-9
 _WORTHWHILE_GAIN = 1e-4  # the share for which a point is sought again
-# A better point would have to lie between a point's gain and the next one's. Under this share there is no room.
+# A better point gains less than the next one does. If that is under this share more, there is little room.
 _ROOM_FOR_BETTER = 5e-3
 # These two are shares of an even step.
 _CROWDED = 0.5  # two points closer than this count as one

@@ -93,14 +93,19 @@ cdef extern from * nogil:
     const size_t RESTART_ROUNDS "((size_t)4)"  # at most, while the starts disagree or still gain
     const double FEASIBILITY_RESTARTS "3.0"  # rounds of them, before a case is called infeasible
     const double MENDED_VIOLATION "0.01"  # less than this may be the method's own, even where it converged
+    const double SAME_VIOLATION "1e-5"  # violations closer than this share are alike, and the goal decides
     const double AGREEMENT "1.002"  # starts that end within this factor have found the same optimum
 
     # ---- The search over warping paths: the most rounds, and those without a gain after which it ends
     const double WORTHWHILE_GAIN "1e-4"  # the share that counts as a gain
-    const double FLOW_ROUNDS "200.0"  # for the least objective
-    const double PATIENCE "5.0"  # for a year of months at band 1. It grows as the square of periods x band ...
-    const double LONE_LAKE_PATIENCE "12.0"  # ... up to this for one lake, which the proposals know well
-    const double ROUGH_PATIENCE "90.0"  # or to this. Several sections, or ramps, get at least half of it.
+    const double NEGLIGIBLE_DISTANCE "1e-8"  # of the program's size: as good as zero, so the search ends
+    const double FLOW_ROUNDS "300.0"  # for the least objective
+    const double PATIENCE "5.0"  # for a year of months at band 1. It grows as the cube of periods x band ...
+    const double MOST_PATIENCE "160.0"  # ... up to this
+    const double LONE_LAKE_PATIENCE "12.0"  # or to this for one lake, which the proposals know well ...
+    const double LONE_LAKE_WORK "2e3"  # ... unless more takes under this many rounds x series x periods
+    const double ROUGH_PATIENCE "80.0"  # more with several sections, or ramps ...
+    const double ROUGH_WORK "3e4"  # ... as far as this many rounds x series x periods allow
     const double CAP_ROUNDS "100.0"  # for energy under a user's cap
     const double CAP_PATIENCE "10.0"  # or that for the least objective, if it is more
     const double TIE_ROUNDS "12.0"  # for energy among equally natural paths
@@ -124,6 +129,9 @@ cdef extern from * nogil:
     const double LONGEST_PERTURBATION "48.0"  # periods. Deep optima differ over whole seasons.
     const double SHORTEST_LEAD "3.0"  # periods for which a perturbed path keeps one lead or lag
     const double LONGEST_LEAD "12.0"  # likewise
+    const double NUDGE_CHANCE "0.3"  # that a descent starts from a small change: some rivals lie one step uphill
+    const double NUDGE_CHANCE_EARNING "0.6"  # likewise under a cap, which few perturbed paths can keep
+    const double BLIND_NUDGE_CHANCE "0.6"  # that the change is one lead for a stretch, and not a proposal
     const double SPLICE_CHANCE "0.15"  # that a candidate takes a window from the end of an earlier descent
     const double SHIFT_CHANCE "0.45"  # that it does that or is a random shift, which cost a third of a proposal
     const double SHORTEST_WINDOW "12.0"  # periods of a proposal
@@ -131,15 +139,30 @@ cdef extern from * nogil:
     const double BAR_CHANCE_GROWTH "0.05"  # for each idle round, of barring a state of the path in hand
     const double BAR_CHANCE_EARNING "0.5"  # more under a cap, where the path in hand would mostly come back
     const double LONGEST_SHIFT "8.0"  # periods that a random shift of a path covers
+    const double DOUBLE_SHIFT_CHANCE "0.25"  # that it is by two periods
+    const double HELD_LEAD_CHANCE "0.5"  # that a random change gives a stretch one lead, in place of a shift
+    const double SHORTEST_HELD_LEAD "2.0"  # periods
+    const double LONGEST_HELD_LEAD "16.0"  # likewise
+    const double NEXT_WARP_CHANCE "0.3"  # that an end of the stretch moves on to the path's next warp
+    const double NEAR_LEAD_CHANCE "0.5"  # that the lead is within one of a lead that the stretch has
+    const double MOST_JOINING "0.6"  # the greatest chance that another section takes the same lead
+    const double ALL_SECTIONS_CHANCE "0.5"  # that a crossing takes its stretch from all sections
+    const double OUTSIDE_CHANCE "0.4"  # that it takes all but that stretch
+    const double CUT_CHANCE "0.05"  # for each period, that the stretch ends before the paths meet again
 
     # ---- Proposals. Each draws its guesses from these ranges, since no one value suits all rivers.
     const double WIDE_VIEW_CHANCE "0.3"  # of looking across a band over 3, on a coarser grid
     const double UNPRICED_BELOW "0.15"  # a uniform draw chooses what the prices in hand mean
     const double ALONE_BELOW "0.3"  # likewise
     const double CRAMPED_BELOW "0.6"  # likewise
+    const double LOOSE_CHANCE_EARNING "0.7"  # under a cap, whose prices hold only close by, that the draw ...
+    const double LOOSE_BELOW "0.4"  # ... stays below this
+    const double AT_LIMIT "1e-3"  # the share of a range, flow or power within which its limit counts as reached
+    const double RIGID_LIMIT "1e3"  # in the path's own curvature: the stiffness of a limit on the section's own lakes
     const double SOFTEST_LIMIT "0.01"  # how fast a price grows as water moves, in the path's own curvature
     const double STIFFEST_LIMIT "10.0"  # likewise
     const double DRAG_CHANCE "0.3"  # of charging for any change of flow, which keeps a proposal near
+    const double LEAST_DRAG "0.01"  # of the path's own curvature, which is the most
     const double MOST_SHARERS "30.0"  # periods beyond a window that share the water it gains or loses
     const double LEAST_GRID_WORK "500.0"  # grid points x moves, for each arc
     const double MOST_GRID_WORK "5000.0"  # likewise

@@ -176,9 +176,10 @@ cdef inline bint qualifies(const Search* search, const Trial* trial) noexcept no
 
 
 cdef inline bint beats(const Search* search, const Trial* one, const Trial* other) noexcept nogil:
+    cdef double alike = tuning.SAME_VIOLATION * min(one.violation, other.violation)
     if is_feasible(one) != is_feasible(other):
         return is_feasible(one)
-    if not is_feasible(one) and not fabs(one.violation - other.violation) <= 1e-5 * min(one.violation, other.violation):
+    if not is_feasible(one) and not fabs(one.violation - other.violation) <= alike:
         return one.violation < other.violation
     if qualifies(search, one) != qualifies(search, other):
         return qualifies(search, one)

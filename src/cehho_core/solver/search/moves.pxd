@@ -21,11 +21,11 @@ cdef inline void shift(const Program* program, Stream* stream, Interval window, 
     cdef Step periods = program.basin.case.periods, band = program.basin.case.warping.ahead, period
     cdef Step first = window.first + draw_index(stream, window.last - window.first)
     cdef Step end = min(first + <Step>draw_log_uniform(stream, 1, tuning.LONGEST_SHIFT), periods - 1)
-    cdef Step change = 1 if draw_uniform(stream) < 0.5 else -1
+    cdef Step change = _draw_sign(stream)
     cdef size_t chosen = draw_index(stream, program.gauge_count), gauge
     cdef double together = draw_uniform(stream)
     cdef Step* path
-    change *= 1 + (draw_uniform(stream) < 0.25)
+    change *= 1 + (draw_uniform(stream) < tuning.DOUBLE_SHIFT_CHANCE)
     for gauge in range(program.gauge_count):
         if gauge != chosen and draw_uniform(stream) >= together:
             continue
@@ -35,21 +35,42 @@ cdef inline void shift(const Program* program, Stream* stream, Interval window, 
         _keep_rising(path, first, periods)
 
 
+cdef inline void hold_lead(const Program* program, Stream* stream, Interval window, Step* paths) noexcept nogil:
+    """Give a stretch of one path, or of several, one lead or lag throughout. Rival optima often differ by just that."""
+    cdef Step periods = program.basin.case.periods, band = program.basin.case.warping.ahead, period
+    cdef size_t chosen = draw_index(stream, program.gauge_count), gauge
+    cdef Step* path = paths + program.gauges[chosen].section * periods
+    cdef Interval stretch = draw_window(stream, window, tuning.SHORTEST_HELD_LEAD, tuning.LONGEST_HELD_LEAD)
+    cdef Step lead = <Step>draw_index(stream, 2 * band + 1) - band
+    cdef double together = draw_uniform(stream) * tuning.MOST_JOINING
+    if draw_uniform(stream) < tuning.NEXT_WARP_CHANCE:
+        while stretch.first > window.first and path[stretch.first] == path[stretch.first - 1] + 1:
+            stretch.first -= 1
+    if draw_uniform(stream) < tuning.NEXT_WARP_CHANCE:
+        while stretch.last < window.last and path[stretch.last + 1] == path[stretch.last] + 1:
+            stretch.last += 1
+    if draw_uniform(stream) < tuning.NEAR_LEAD_CHANCE:
+        period = stretch.first + <Step>draw_index(stream, stretch.last - stretch.first + 1)
+        lead = min(max(path[period] - period + _draw_sign(stream), -band), band)
+    for gauge in range(program.gauge_count):
+        if gauge == chosen or draw_uniform(stream) < together:
+            path = paths + program.gauges[gauge].section * periods
+            _set_lead(path, stretch, lead, periods)
+            _keep_rising(path, stretch.first, periods)
+
+
 cdef inline void perturb(const Program* program, Stream* stream, Interval window, Step* paths) noexcept nogil:
     """Let each path lead or lag at random, for a few periods at a time. The sections often do so together."""
     cdef Step periods = program.basin.case.periods, band = program.basin.case.warping.ahead, first = window.first
-    cdef Step end, lead = 0, period
+    cdef Step end, lead = 0
     cdef double together = draw_uniform(stream)
-    cdef Step* path
     cdef size_t gauge
     while first <= window.last:
         end = min(first + <Step>draw_log_uniform(stream, tuning.SHORTEST_LEAD, tuning.LONGEST_LEAD), window.last + 1)
         for gauge in range(program.gauge_count):
             if gauge == 0 or draw_uniform(stream) >= together:
                 lead = <Step>draw_index(stream, 2 * band + 1) - band
-            path = paths + program.gauges[gauge].section * periods
-            for period in range(first, min(end, periods - 1)):
-                path[period] = min(max(period + lead, 0), periods - 1)
+            _set_lead(paths + program.gauges[gauge].section * periods, Interval(first, end - 1), lead, periods)
         first = end
     for gauge in range(program.gauge_count):
         _keep_rising(paths + program.gauges[gauge].section * periods, window.first, periods)
@@ -66,6 +87,31 @@ cdef inline void splice(const Case* case, const Step* donor, Interval window, St
         _keep_rising(paths + first, window.first, case.periods)
 
 
+cdef inline void cross(const Case* case, Stream* stream, const Step* donor, Step* paths) noexcept nogil:
+    """Take the donor's paths in one stretch where they differ, or everywhere else."""
+    cdef size_t periods = case.periods, count = case.section_count * periods, differing = 0, first = 0, last, k
+    cdef bint all_sections = draw_uniform(stream) < tuning.ALL_SECTIONS_CHANCE, is_inside
+    cdef bint takes_outside = draw_uniform(stream) < tuning.OUTSIDE_CHANCE
+    for k in range(count):
+        if paths[k] != donor[k]:
+            differing += 1
+            if draw_index(stream, differing) == 0:
+                first = k
+    if differing == 0:
+        return
+    last = first  # every section's last step is alike in both, so the stretch stays within one
+    while first > 0 and paths[first - 1] != donor[first - 1] and draw_uniform(stream) > tuning.CUT_CHANCE:
+        first -= 1
+    while paths[last + 1] != donor[last + 1] and draw_uniform(stream) > tuning.CUT_CHANCE:
+        last += 1
+    for k in range(count):
+        is_inside = first % periods <= k % periods <= last % periods if all_sections else first <= k <= last
+        if is_inside != takes_outside:
+            paths[k] = donor[k]
+    for k in range(case.section_count):
+        _keep_rising(paths + k * periods, first % periods, periods)
+
+
 cdef inline void recombine(
     const Case* case, const Step* former, const Step* held, const Step* donor, Step* paths
 ) noexcept nogil:
@@ -80,6 +126,16 @@ cdef inline void recombine(
         for k in range(first, end + 1):
             paths[k] = donor[k] if fresh else held[k]
         first = end + 1
+
+
+cdef inline Step _draw_sign(Stream* stream) noexcept nogil:
+    return 1 if draw_uniform(stream) < 0.5 else -1
+
+
+cdef inline void _set_lead(Step* path, Interval stretch, Step lead, Step periods) noexcept nogil:
+    cdef Step period
+    for period in range(stretch.first, min(stretch.last + 1, periods - 1)):
+        path[period] = min(max(period + lead, 0), periods - 1)
 
 
 cdef inline void _keep_rising(Step* path, Step first, Step periods) noexcept nogil:

@@ -1,7 +1,7 @@
 """The search over warping paths, an iterated local search.
 
 A descent proposes and solves candidates to the schedule in hand, round after round, while they gain. The next starts
-from the best so far, with its paths perturbed in a window.
+from the best so far, with its paths perturbed in a window. Where that ends elsewhere, the two are crossed.
 """
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport uint64_t
@@ -19,16 +19,25 @@ from cehho_core.solver.search.candidates cimport (
     ROUND, Candidate, Search, beats, enter_candidate, is_over, qualifies, score, solve_candidates,
 )
 from cehho_core.solver.search.grid cimport Interval
-from cehho_core.solver.search.moves cimport draw_window, perturb, recombine, shift, splice
+from cehho_core.solver.search.moves cimport cross, draw_window, hold_lead, perturb, recombine, shift, splice
 from cehho_core.solver.search.proposal cimport LONGEST_WINDOW, Scope, propose
 from cehho_core.solver.search.stream cimport Stream, draw_index, draw_uniform
+from cehho_core.solver.search.tabu cimport Tabu, is_new, mark_held, mark_tried, open_tabu
 from cehho_core.solver.search.thread_pool cimport Worker, interrupt_of, run_in_parallel
 from cehho_core.solver.trace cimport note
 
 
 cdef enum:
-    MEMORY = 1 << 13  # paths that are remembered as tried; a later one may take an earlier one's place
-    DONORS = 8  # ends of earlier descents that are kept to splice from
+    DONORS = 8  # ends of earlier descents that are kept to borrow from
+    DRAWS = 8  # at most, for a candidate with new paths
+
+
+cdef enum Move:  # what a round's candidates are. All but the first only open a descent.
+    PROPOSE
+    CROSS  # the leader with an earlier descent's end
+    # The best of these is taken, however poor it is.
+    NUDGE
+    PERTURB
 
 
 cdef struct Budget:
@@ -47,13 +56,14 @@ cdef struct PathSearch:
     Candidate origin  # that this search starts from. It is kept only for several starts.
     Candidate leader  # the best of this search
     Step* donors  # [DONORS][sections][periods]
-    uint64_t* tried
+    Tabu tabu
     # The descent in hand
     Candidate held
     Interval window  # the periods that it works on
     Step* former  # the held paths before the last round
     uint64_t key  # of this round's stream
-    bint perturbs  # this round's candidates are random, and the best of them is taken however poor it is
+    Move move  # of this round
+    bint has_moved  # from its start
     size_t ready  # candidates that have their paths
     size_t round  # after the perturbation
     size_t idle  # rounds since the last gain
@@ -73,11 +83,11 @@ cdef inline void search_paths(Search* search, Budget budget) noexcept nogil:
         open_trial(&state.origin.trial, case, &arena)
     state.former = <Step*>allocate(&arena, steps, sizeof(Step))
     state.donors = <Step*>allocate(&arena, steps, DONORS * sizeof(Step))
-    state.tried = <uint64_t*>allocate(&arena, MEMORY, sizeof(uint64_t))
+    state.tabu = open_tabu(steps, &arena)
     search.out_of_memory |= arena.failed
     if not is_over(search) and search.candidates[0].trial.fitness < INFINITY:
         _copy_candidate(&state.leader, search.candidates, case)
-        _is_new(&state, state.leader.trial.paths, True)
+        mark_held(&state.tabu, state.leader.trial.paths)
         _iterate(&state)
     release(arena)
 
@@ -90,22 +100,26 @@ cdef inline void _iterate(PathSearch* state) noexcept nogil:
     cdef Stream stream = Stream(splitmix(search.request.seed, 0), 0)
     cdef size_t periods = whole.last - whole.first + 1, patience, gained, _
     cdef double returned = 0  # the periods perturbed since a descent last ended anywhere but at the leader
+    cdef double nudge_chance = tuning.NUDGE_CHANCE if search.subproblem.goal == FLOW else tuning.NUDGE_CHANCE_EARNING
+    cdef Move opening
     state.window = whole
     if _needs_starts(state):
         _copy_candidate(&state.origin, &state.leader, search.case)
         for _ in range(tuning.PATH_STARTS):
-            _descend(state, &state.origin, tuning.START_ROUNDS, tuning.START_ROUNDS)
+            _descend(state, &state.origin, PROPOSE, tuning.START_ROUNDS, tuning.START_ROUNDS)
         state.descents = 0  # the first long descent follows
     # A round looks at a few windows only, so a long horizon takes more of them to show that nothing is left.
     patience = max(tuning.DESCENT_PATIENCE + periods // tuning.PERIODS_PER_PATIENCE, tuning.FIRST_PATIENCE)
-    _descend(state, &state.leader, patience, state.budget.rounds)
+    _descend(state, &state.leader, PROPOSE, patience, state.budget.rounds)
     while _goes_on(state) and returned < tuning.RETURNS * periods:
-        state.perturbs, gained = True, state.last_gain
+        opening, gained = NUDGE if draw_uniform(&stream) < nudge_chance else PERTURB, state.last_gain
         state.window = draw_window(&stream, whole, tuning.SHORTEST_PERTURBATION, tuning.LONGEST_PERTURBATION)
-        _descend(state, &state.leader, tuning.DESCENT_PATIENCE, state.budget.rounds)
-        returned += state.window.last - state.window.first + 1
+        _descend(state, &state.leader, opening, tuning.DESCENT_PATIENCE, state.budget.rounds)
+        if opening == PERTURB and state.has_moved:  # coming back proves nothing unless it had gone far
+            returned += state.window.last - state.window.first + 1
         if state.last_gain != gained or _gains(search, &state.leader.trial, &state.held.trial):
-            returned = 0
+            returned, state.window = 0, whole
+            _descend(state, &state.leader, CROSS, 1, state.budget.rounds)
 
 
 cdef inline bint _needs_starts(const PathSearch* state) noexcept nogil:
@@ -117,35 +131,56 @@ cdef inline bint _needs_starts(const PathSearch* state) noexcept nogil:
     )
 
 
-cdef inline void _descend(PathSearch* state, const Candidate* start, size_t patience, size_t rounds) noexcept nogil:
+cdef inline void _descend(
+    PathSearch* state, const Candidate* start, Move opening, size_t patience, size_t rounds
+) noexcept nogil:
     cdef Search* search = state.search
     cdef const Case* case = search.case
     cdef size_t count
     _copy_candidate(&state.held, start, case)
     state.ready = state.round = state.idle = 0
+    state.move, state.has_moved = opening, False
     while state.idle < patience and state.round < rounds and _goes_on(state):
         state.key = splitmix(search.request.seed, 2 * state.rounds + 1 + (search.subproblem.goal != FLOW))
         count = _propose_candidates(state)
         state.rounds += 1
-        state.idle += not state.perturbs
+        state.idle += state.move < NUDGE
         note(
-            search.request.trace, "  round %zu: %zu %s in periods %d to %d", state.rounds, count,
-            <const char*>"random paths" if state.perturbs else <const char*>"new paths", state.window.first,
-            state.window.last,
+            search.request.trace, "  round %zu: %zu %s paths in periods %d to %d", state.rounds, count,
+            _move_name(state.move), state.window.first, state.window.last,
         )
         solve_candidates(search, count)
         _move_on(state, count)
-        state.round += not state.perturbs
-        state.perturbs = False
+        state.round += state.move < NUDGE
+        state.move = PROPOSE
         search.pool.done = state.begun + (state.budget.done - state.begun) * state.rounds / state.budget.rounds
-    copy_paths(state.donors + state.descents % DONORS * case.section_count * case.periods, state.held.trial.paths, case)
-    state.descents += 1
+    if opening != CROSS:
+        copy_paths(_donor(state, state.descents), state.held.trial.paths, case)
+        state.descents += 1
+        state.tabu.descent += 1
+
+
+cdef inline const char* _move_name(Move move) noexcept nogil:
+    if move == PROPOSE:
+        return "new"
+    if move == CROSS:
+        return "crossed"
+    return "random"
+
+
+cdef inline Step* _donor(const PathSearch* state, size_t descent) noexcept nogil:
+    return state.donors + descent % DONORS * state.tabu.steps
+
+
+cdef inline const Step* _any_donor(const PathSearch* state, Stream* stream) noexcept nogil:
+    return _donor(state, draw_index(stream, min(state.descents, <size_t>DONORS)))
 
 
 cdef inline bint _goes_on(const PathSearch* state) noexcept nogil:
     cdef Search* search = state.search
-    if search.subproblem.goal == FLOW and search.best.objective * search.case.periods <= 1e-8 * search.program.size:
-        return False  # as good as zero
+    cdef double distance = search.best.objective * search.case.periods
+    if search.subproblem.goal == FLOW and distance <= tuning.NEGLIGIBLE_DISTANCE * search.program.size:
+        return False
     if state.rounds - state.last_gain >= state.budget.patience:
         return False
     return state.rounds < state.budget.rounds and not is_over(search)
@@ -166,31 +201,19 @@ cdef inline void _copy_candidate(Candidate* target, const Candidate* source, con
     target.job.value = source.job.value
 
 
-cdef inline bint _is_new(PathSearch* state, const Step* paths, bint remember) noexcept nogil:
-    cdef uint64_t key = 1
-    cdef size_t k
-    for k in range(state.search.case.section_count * state.search.case.periods):
-        key = (key ^ (key >> 29)) * 0x9E3779B97F4A7C15ULL + paths[k]
-    key = splitmix(key, 1)
-    if state.tried[key % MEMORY] == key:
-        return False
-    if remember:
-        state.tried[key % MEMORY] = key
-    return True
-
-
 cdef inline size_t _propose_candidates(PathSearch* state) noexcept nogil:
     """Returns how many have paths not tried before."""
     cdef Search* search = state.search
     cdef const Trial* held = &state.held.trial
     cdef size_t count = 0, place
-    cdef double cutoff = state.held.job.value if qualifies(search, held) and not state.perturbs else INFINITY
-    if state.ready < search.places and not state.perturbs:
+    cdef double cutoff = state.held.job.value if qualifies(search, held) and state.move < NUDGE else INFINITY
+    if state.ready < search.places and state.move < NUDGE:
         best_paths(&search.judge, held, search.candidates[state.ready].trial.paths)
-        state.ready += _is_new(state, search.candidates[state.ready].trial.paths, False)
+        state.ready += is_new(&state.tabu, search.candidates[state.ready].trial.paths)
     run_in_parallel(&search.pool, search.pool.size, _propose_candidate, state, search.places - state.ready)
     for place in range(search.places):
-        if _is_new(state, search.candidates[place].trial.paths, True):
+        if is_new(&state.tabu, search.candidates[place].trial.paths):
+            mark_tried(&state.tabu, search.candidates[place].trial.paths)
             if place != count:
                 copy_paths(search.candidates[count].trial.paths, search.candidates[place].trial.paths, search.case)
             enter_candidate(search, count, held.storage, WARM, cutoff)
@@ -206,23 +229,33 @@ cdef inline void _propose_candidate(void* data, Worker* worker, size_t item) noe
     cdef Stream stream = Stream(splitmix(state.key, item), 0)
     # Only after a round without a gain do the blind moves do as well as the proposals.
     cdef double luck = draw_uniform(&stream) if state.idle > 0 or (state.descents > 0 and state.round > 0) else 1
-    cdef size_t donor, _
+    cdef const Step* donor
+    cdef size_t draw
     copy_paths(paths, state.held.trial.paths, case)
-    if state.perturbs:
+    if state.move == PERTURB:
         perturb(&search.program, &stream, state.window, paths)
+    elif state.move == NUDGE and draw_uniform(&stream) < tuning.BLIND_NUDGE_CHANCE:
+        hold_lead(&search.program, &stream, state.window, paths)
+    elif state.move == CROSS:
+        cross(case, &stream, _donor(state, state.descents - 1), paths)
     elif luck < tuning.SPLICE_CHANCE and state.descents > 0:
-        donor = draw_index(&stream, min(state.descents, <size_t>DONORS)) * case.section_count * case.periods
         splice(
-            case, state.donors + donor,
+            case, _any_donor(state, &stream),
             draw_window(&stream, state.window, tuning.SHORTEST_LEAD, tuning.LONGEST_PERTURBATION), paths
         )
     elif luck >= tuning.SHIFT_CHANCE or (state.descents == 0 and search.subproblem.goal == FLOW):
         _redraw(state, worker, &stream, paths)
-    for _ in range(8):
-        if _is_new(state, paths, False):
+    for draw in range(DRAWS):
+        if is_new(&state.tabu, paths):
             return
         copy_paths(paths, state.held.trial.paths, case)
-        shift(&search.program, &stream, state.window, paths)
+        if state.move == CROSS:
+            donor = _donor(state, state.descents - 1) if draw < DRAWS // 2 else _any_donor(state, &stream)
+            cross(case, &stream, donor, paths)
+        elif draw_uniform(&stream) < tuning.HELD_LEAD_CHANCE:
+            hold_lead(&search.program, &stream, state.window, paths)
+        else:
+            shift(&search.program, &stream, state.window, paths)
 
 
 cdef inline void _redraw(const PathSearch* state, Worker* worker, Stream* stream, Step* paths) noexcept nogil:
@@ -235,7 +268,7 @@ cdef inline void _redraw(const PathSearch* state, Worker* worker, Stream* stream
     cdef Interrupt interrupt = interrupt_of(worker)
     cdef Scope scope
     scope.earns = search.subproblem.goal != FLOW
-    if state.round > 0:
+    if state.round > 0 or state.move == NUDGE:
         together = draw_uniform(stream) * sqrt(min(tuning.SHORTEST_WINDOW / length, 1.0))
         if draw_uniform(stream) > whole:
             span = draw_window(stream, span, tuning.SHORTEST_WINDOW, length)
@@ -244,7 +277,7 @@ cdef inline void _redraw(const PathSearch* state, Worker* worker, Stream* stream
         if gauge != chosen and draw_uniform(stream) >= together:
             continue
         scope.section, scope.first = search.program.gauges[gauge].section, span.first
-        scope.must_differ = (
+        scope.must_differ = state.move == NUDGE or (
             draw_uniform(stream) < tuning.BAR_CHANCE_GROWTH * state.idle + tuning.BAR_CHANCE_EARNING * scope.earns
         )
         while scope.first <= span.last and not interrupt.stopped(interrupt.data):
@@ -268,7 +301,9 @@ cdef inline void _move_on(PathSearch* state, size_t count) noexcept nogil:
         gained[place] = beats(search, &candidate.trial, held)
         if winner == NULL or beats(search, &candidate.trial, &winner.trial):
             winner = candidate
-    if winner == NULL or not (beats(search, &winner.trial, held) or (state.perturbs and is_feasible(&winner.trial))):
+    if winner == NULL:
+        return
+    if not (beats(search, &winner.trial, held) or (state.move >= NUDGE and is_feasible(&winner.trial))):
         return
     if _gains(search, &winner.trial, held):
         state.idle = 0
@@ -278,8 +313,10 @@ cdef inline void _move_on(PathSearch* state, size_t count) noexcept nogil:
         _copy_candidate(&state.leader, winner, case)
     copy_paths(state.former, held.paths, case)
     _copy_candidate(&state.held, winner, case)
+    mark_held(&state.tabu, held.paths)
+    state.has_moved = True
     for place in range(count):
         candidate = search.candidates + place
         if gained[place] and candidate != winner:
             recombine(case, state.former, held.paths, candidate.trial.paths, search.candidates[state.ready].trial.paths)
-            state.ready += _is_new(state, search.candidates[state.ready].trial.paths, False)
+            state.ready += is_new(&state.tabu, search.candidates[state.ready].trial.paths)

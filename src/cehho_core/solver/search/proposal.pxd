@@ -96,8 +96,8 @@ cdef inline void propose(
 
 cdef inline Pricing _draw_pricing(Stream* stream, bint earns) noexcept nogil:
     cdef double luck = draw_uniform(stream)
-    if earns and draw_uniform(stream) < 0.7:
-        luck *= 0.4
+    if earns and draw_uniform(stream) < tuning.LOOSE_CHANCE_EARNING:
+        luck *= tuning.LOOSE_BELOW
     if luck < tuning.ALONE_BELOW:
         return UNPRICED if luck < tuning.UNPRICED_BELOW else ALONE
     return CRAMPED if luck < tuning.CRAMPED_BELOW else PRICED
@@ -132,7 +132,7 @@ cdef inline void _set_firmness(
     cdef Stage* stage
     sweep.drag = 0
     if draw_uniform(stream) < tuning.DRAG_CHANCE:
-        sweep.drag = unit * draw_log_uniform(stream, 0.01, 1)
+        sweep.drag = unit * draw_log_uniform(stream, tuning.LEAST_DRAG, 1)
     for k in range(length + 1):
         stage, value = sweep.stages + k, 0
         if k < length:
@@ -147,13 +147,13 @@ cdef inline void _set_firmness(
             stage.price, stage.pressure, stage.easy_room = -stage.pressure, 0, stage.room
         elif _is_pressed(stage, stage.room):
             if stage.easy_room.low == stage.room.low and stage.easy_room.high == stage.room.high:
-                stage.stiffness = 1e3 * unit
+                stage.stiffness = tuning.RIGID_LIMIT * unit
         elif pricing == PRICED and not _is_pressed(stage, stage.easy_room):
             stage.pressure = 0
 
 
 cdef inline bint _is_pressed(const Stage* stage, Range room) noexcept nogil:
-    return (room.high if stage.pressure > 0 else -room.low) <= 1e-3 * (stage.room.high - stage.room.low)
+    return (room.high if stage.pressure > 0 else -room.low) <= tuning.AT_LIMIT * (stage.room.high - stage.room.low)
 
 
 cdef inline bint _set_grid(Sweep* sweep, const Case* case, Pricing pricing, Stream* stream) noexcept nogil:

@@ -90,7 +90,7 @@ cdef inline bint _feels_curves(const Search* search) noexcept nogil:
         reservoir = search.case.reservoirs + cell // periods
         if reservoir.has_evaporation or reservoir.has_level_ramp:
             return True
-        if search.best.power[cell] < 1.001 * reservoir.power_floor[cell % periods]:
+        if search.best.power[cell] < (1 + tuning.AT_LIMIT) * reservoir.power_floor[cell % periods]:
             return True
     return False
 

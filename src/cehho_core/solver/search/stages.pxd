@@ -175,15 +175,21 @@ cdef inline double _flow_patience(const Search* search) noexcept nogil:
     """The proposals know one lake well. Several lakes or sections, and ramps, they know only roughly."""
     cdef const Case* case = search.case
     cdef double choices = case.periods * case.warping.ahead / 12.0
-    cdef double patience = tuning.PATIENCE * max(choices * choices, 1.0)
+    cdef double patience = tuning.PATIENCE * max(choices * choices * choices, 1.0)
     cdef bint rough = search.program.gauge_count > 1
     cdef size_t lakes = 0, index
     for index in range(case.reservoir_count):
         lakes += search.basin.lakes[index].volume > 0
         rough |= case.reservoirs[index].has_level_ramp or case.reservoirs[index].has_outflow_ramp
     if rough:
-        return min(patience + tuning.ROUGH_PATIENCE / 2, tuning.ROUGH_PATIENCE)
-    return min(patience, tuning.ROUGH_PATIENCE if lakes > 1 else tuning.LONE_LAKE_PATIENCE)
+        patience += min(tuning.ROUGH_PATIENCE, tuning.ROUGH_WORK / _cells(case))
+    elif lakes <= 1:
+        patience = min(patience, max(tuning.LONE_LAKE_PATIENCE, tuning.LONE_LAKE_WORK / _cells(case)))
+    return min(patience, tuning.MOST_PATIENCE)
+
+
+cdef inline double _cells(const Case* case) noexcept nogil:
+    return (case.reservoir_count + case.section_count) * case.periods
 
 
 cdef inline void _energy_stage(Search* search, Subproblem subproblem, double done) noexcept nogil:
@@ -217,8 +223,7 @@ cdef inline void _search_paths(Search* search, double rounds, double patience, d
 
 cdef inline size_t _scaled(const Search* search, double rounds) noexcept nogil:
     """By the effort. A round's cost grows with the case, so a large one gets fewer."""
-    cdef double cells = (search.case.reservoir_count + search.case.section_count) * search.case.periods
-    rounds = min(rounds, max(tuning.MOST_WORK / (cells * search.places), tuning.FEWEST_ROUNDS))
+    rounds = min(rounds, max(tuning.MOST_WORK / (_cells(search.case) * search.places), tuning.FEWEST_ROUNDS))
     return <size_t>min(ceil(rounds * search.request.effort), 1e15)
 
 

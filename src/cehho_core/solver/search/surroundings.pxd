@@ -7,6 +7,7 @@ from cehho_core.model.case cimport Case, Reservoir, Section
 from cehho_core.model.limit_table cimport LEVEL_CHANGE, OUTFLOW, SECTION_FLOW, Limits, limits_on
 from cehho_core.model.limits cimport release_capacity
 from cehho_core.numerics.curve cimport ABSENT
+from cehho_core.solver cimport tuning
 from cehho_core.solver.job cimport Engine
 from cehho_core.solver.program.basin cimport Basin, per_metre
 from cehho_core.solver.schedule cimport Range, Step, Trial, allowed_by, first_met
@@ -141,7 +142,7 @@ cdef inline Range _outlet_room(
 
 
 cdef inline double _binding(double multiplier, double flow, double low, double high) noexcept nogil:
-    return multiplier if (flow - low if multiplier > 0 else high - flow) <= 1e-3 * fabs(flow) + 1e-3 else 0
+    return multiplier if (flow - low if multiplier > 0 else high - flow) <= tuning.AT_LIMIT * (fabs(flow) + 1) else 0
 
 
 cdef inline void set_worth(Proposer* proposer, const Trial* trial, size_t index) noexcept nogil:

@@ -70,7 +70,7 @@ cdef inline void _cut(
     cdef Segment* segment
     cdef int32_t[MAX_LANES] last
     segments.all = <Segment*>allocate(arena, points, sizeof(Segment))
-    segments.first_in = <Segment**>allocate(arena, bucket_count, sizeof(Segment*))
+    segments.first_in = <int32_t*>allocate(arena, bucket_count, sizeof(int32_t))
     if arena.failed:
         return
     for k in range(points - 1):
@@ -94,8 +94,8 @@ cdef inline void _cut(
     for k in range(segments.count):  # by the look-up's own arithmetic, so rounding cannot part the two
         store_truncated(last, bucket_of(segments, spread(segments.all[k].high)), 1)
         while bucket < bucket_count and (bucket <= <size_t>last[0] or k == segments.count - 1):
-            segments.first_in[bucket] = segments.all + k
+            segments.first_in[bucket] = k
             bucket += 1
     for bucket in range(bucket_count):
-        segment = segments.first_in[bucket + 1] if bucket + 1 < bucket_count else segments.all + segments.count - 1
-        segments.is_crowded |= segment > segments.first_in[bucket] + 1
+        k = segments.first_in[bucket + 1] if bucket + 1 < bucket_count else segments.count - 1
+        segments.is_crowded |= k > <size_t>segments.first_in[bucket] + 1

@@ -7,7 +7,7 @@ from cehho_core.numerics.curve cimport ABSENT, look_up
 from cehho_core.numerics.lanes cimport (
     absolute, all_between, clipped, if_less, lanes, lowest_bit, maximum, minimum, prefetch, spread,
 )
-from cehho_core.rules.sites cimport HARD_POWER, Claim, Duty, Site, arrivals_of
+from cehho_core.rules.sites cimport HARD_POWER, Claim, Duty, Limits, Site, arrivals_of
 from cehho_core.rules.terms cimport (
     BELOW, DAYS_ABOVE, DAYS_BELOW, FLOW, GUIDE, INFLOW_SHARE, NATURAL_SHARE, POWER_SHARE, RULE_KEYS, WITHDRAWAL_SHARE,
 )
@@ -30,7 +30,7 @@ cdef void release_from_lake(Operator* op, size_t index, size_t period) noexcept 
     # A large basin has more series than the processor can follow by itself.
     prefetch(lake.site.limits + period + AHEAD)
     prefetch(op.basin.natural + index * op.case.periods + period + AHEAD)
-    prefetch(lake.site.limits[min(period + 1, op.case.periods - 1)])
+    _prefetch_limits(lake.site.limits[min(period + 1, op.case.periods - 1)])
     op.step.margin = op.basin.rounding * lake.limits.per_second
     arrive(op, index, &reservoir.inflow, period, op.case.reservoir_count, op.step.inflow)
     _follow_rule(op, &lake)
@@ -52,6 +52,19 @@ cdef void release_from_lake(Operator* op, size_t index, size_t period) noexcept 
         ration(state, lake.end.outflow, op.step.demand, op.step.first, op.step.margin)
     if op.basin.needs_check:
         _note_room(&lake)
+
+
+cdef inline void _prefetch_limits(const Limits* limits) noexcept nogil:
+    prefetch(&limits.seconds)
+    prefetch(&limits.level_rise)
+    prefetch(&limits.power_max)
+    prefetch(&limits.early_outflow_max)
+
+
+cdef inline double lost_at(const Reservoir* plant, const Site* site, size_t period) noexcept nogil:
+    """m3/s, at a run-of-river plant."""
+    cdef double withdrawn = plant.withdrawal[period] if plant.has_withdrawal else 0
+    return withdrawn + (0 if site.evaporation == NULL else site.evaporation[period])
 
 
 cdef inline void arrive(
@@ -88,9 +101,9 @@ cdef inline void _follow_rule(const Operator* op, const Lake* lake) noexcept nog
     cdef lanes seconds = spread(lake.limits.seconds), per_second = spread(lake.limits.per_second)
     cdef lanes depth = spread(lake.limits.depth)
     cdef lanes natural = spread(op.basin.natural[cell]), net, above, rate, kept, storage, flow
-    cdef bint has_own_natural = op.natural[0] != NULL
+    cdef bint has_own_natural = op.natural[0] != NULL, evaporates = lake.reservoir.has_evaporation
     for key in range(WITHDRAWAL_SHARE):
-        values[key] = _row(lake.state.tables[key], lake.period)
+        values[key] = _row(lake.state.tables + key, lake.period)
     if lake.state.rule.zone_count == 0:
         _fill(step.demand, lake.limits.demand)
     else:
@@ -99,12 +112,14 @@ cdef inline void _follow_rule(const Operator* op, const Lake* lake) noexcept nog
         storage, kept = start.storage[k], 1.0 - values[<int>INFLOW_SHARE][k]
         if has_own_natural:
             natural = op.natural[k][cell]
-        net = (step.inflow[k] - step.demand[k]) * seconds - depth * start.area[k]  # m3
+        net = (step.inflow[k] - step.demand[k]) * seconds  # m3
+        if evaporates:
+            net -= depth * start.area[k]
+        step.aim_depth[k] = kept * depth
         above = storage - values[<int>GUIDE][k]
         rate = minimum(if_less(spread(0), above, values[<int>DAYS_ABOVE][k], values[<int>DAYS_BELOW][k]), per_second)
         flow = values[<int>FLOW][k] + values[<int>NATURAL_SHARE][k] * natural + above * rate
-        step.water[k], step.aim_depth[k] = storage + net, kept * depth
-        step.aim[k] = storage + kept * net - flow * seconds
+        step.water[k], step.aim[k] = storage + net, storage + kept * net - flow * seconds
 
 
 cdef void _choose_zones(const Lake* lake, const lanes** values) noexcept nogil:
@@ -121,7 +136,7 @@ cdef void _choose_zones(const Lake* lake, const lanes** values) noexcept nogil:
     _fill(lowest, INFINITY)
     _fill(applies, 0)
     for zone in range(1, state.rule.zone_count + 1):
-        row, number = _row(state.tables[zone * RULE_KEYS + BELOW], lake.period), spread(<int>zone)
+        row, number = _row(state.tables + zone * RULE_KEYS + BELOW, lake.period), spread(<int>zone)
         for k in range(GROUP):
             top = if_less(lake.start.storage[k], row[k], row[k], spread(INFINITY))
             applies[k], lowest[k] = if_less(top, lowest[k], number, applies[k]), minimum(top, lowest[k])
@@ -131,7 +146,7 @@ cdef void _choose_zones(const Lake* lake, const lanes** values) noexcept nogil:
         key, keys = lowest_bit(keys), keys & (keys - 1)
         otherwise, zoned = values[key], &state.power_share[0] if key == POWER_SHARE else &step.zoned[key][0]
         for zone in range(1, state.rule.zone_count + 1):  # each takes the lanes of those after it too, for now
-            row, number = _row(state.tables[zone * RULE_KEYS + key], lake.period), spread(<int>zone)
+            row, number = _row(state.tables + zone * RULE_KEYS + key, lake.period), spread(<int>zone)
             for k in range(GROUP):
                 zoned[k] = if_less(applies[k], number, otherwise[k], row[k])
             otherwise = zoned
@@ -178,14 +193,14 @@ cdef inline void _bound_outflow(const Operator* op, const Lake* lake) noexcept n
     cdef lanes ceiling = spread(lake.limits.outflow_max), lowest = zero, highest = ceiling
     cdef lanes fall = spread(lake.limits.outflow_fall), rise = spread(lake.limits.outflow_rise)
     cdef lanes margin = spread(step.margin)
-    cdef bint has_ramp = reservoir.has_outflow_ramp, is_alike = not (has_duties or op.has_asked or has_ramp)
+    cdef bint has_ramp = reservoir.has_outflow_ramp, is_alike = not (has_duties or lake.state.is_asked or has_ramp)
     if is_alike:  # in all lanes
         _narrow(&least, &most, &first, lowest, highest, margin)
     for k in range(GROUP):
         step.least[k], step.most[k], step.first[k] = least, most, first
     if has_duties:
         _cover_duties(op, lake)
-    if op.has_asked:
+    if lake.state.is_asked:
         for k in range(GROUP):
             step.least[k] = maximum(step.least[k], lake.state.asked[k])
             step.first[k] = maximum(step.first[k], lake.state.asked_first[k])
@@ -247,7 +262,7 @@ cdef void _cover_duties(const Operator* op, const Lake* lake) noexcept nogil:
         arrive(op, op.case.reservoirs[index].downstream, &plant.inflow, period, index, joining)
         index, done = op.case.reservoirs[index].downstream, done + 1
         site = op.basin.sites + index
-        lost = plant.withdrawal[period] + (0 if site.evaporation == NULL else site.evaporation[period])
+        lost = lost_at(plant, site, period)
         for k in range(GROUP):
             joined[k] += joining[k] - lost
         _cover_duty(lake, &site.duty, joined)

@@ -13,6 +13,7 @@ from cehho_core.rules.terms cimport (
     BELOW, CONSTANT, DATED, DAYS_ABOVE, DAYS_BELOW, FIXED, GUIDE, MONTHLY, POWER_SHARE, RULE_KEYS, UNSET,
     WITHDRAWAL_SHARE, Rule, Term, value_of,
 )
+from cehho_core.system.memory cimport prefer_large_pages
 
 
 cdef extern from * nogil:
@@ -51,13 +52,14 @@ cdef struct State:
     Row headroom  # to its greatest outflow
     Row asked
     Row asked_first
+    bint is_asked  # in any lane
     # m3/s, for the system's power: the outflow without it, what more the turbines could take, and the outflow with it
     Row unpushed
     Row idle
     Row pushed
     lanes* history  # m3/s, [GROUP][periods]: the outflows, if they are delayed
     Rule rule
-    Table** tables  # [zones + 1][RULE_KEYS]
+    Table* tables  # [zones + 1][RULE_KEYS]. A zone's may share the rows of the rule's
     unsigned replaced  # a bit for each key that some zone replaces
 
 
@@ -117,7 +119,6 @@ cdef struct Operator:
     lanes* natural[GROUP]
     const double* first_release  # as in Members; may be NULL
     bint has_fixed_values  # they are filled in on first use, so an unused operator takes no real memory
-    bint has_asked  # whether any State.asked is set
     size_t first_asked  # the turn of the first lake that has just been asked
     size_t* unvisited  # a stack of reservoirs, and the share of each one's outflow that reaches the place in hand
     double* reaching
@@ -156,8 +157,10 @@ cdef void* open_operator(const Rules* rules, Arena* arena) noexcept nogil:
     op.unvisited, op.reaching = indices(arena, case.reservoir_count), doubles(arena, case.reservoir_count)
     op.indices = _lanes(arena, case.rank_count)
     allocate_scratch(&op.scratch, case, LANE_COUNT, arena)
+    op.levels[0] = _lanes(arena, product(GROUP, level_count(case)))
+    prefer_large_pages(op.levels[0], GROUP * level_count(case) * sizeof(lanes))
     for k in range(GROUP):
-        op.levels[k] = <lanes*>op.scratch.levels if k == 0 else _lanes(arena, level_count(case))
+        op.levels[k] = op.levels[0] + k * level_count(case)
         op.withdrawal[k] = _lanes(arena, cells)
         if GROUP == 1:
             op.zones[k] = _lanes(arena, cells)
@@ -173,7 +176,7 @@ cdef void* open_operator(const Rules* rules, Arena* arena) noexcept nogil:
 
 cdef void _open_tables(Operator* op, size_t index, const Rule* rule, Arena* arena) noexcept nogil:
     cdef State* state = op.states + index
-    cdef Table** tables = <Table**>allocate(arena, (rule.zone_count + 1) * RULE_KEYS, sizeof(Table*))
+    cdef Table* tables = <Table*>allocate(arena, (rule.zone_count + 1) * RULE_KEYS, sizeof(Table))
     cdef size_t zone, key
     cdef const Term* term
     state.tables, state.rule = tables, rule[0]
@@ -185,7 +188,7 @@ cdef void _open_tables(Operator* op, size_t index, const Rule* rule, Arena* aren
                 return
             # A zone with a guide of its own has times of its own too, since the rule may have no guide.
             if zone == 0 or term.form != UNSET or (_is_time(key) and rule.zones[zone][<int>GUIDE].form != UNSET):
-                tables[zone * RULE_KEYS + key] = _open_table(op, index, _term(rule, zone, key), key, arena)
+                _open_table(op, index, _term(rule, zone, key), key, tables + zone * RULE_KEYS + key, arena)
                 state.replaced |= (zone > 0 and key != BELOW) << key
             else:
                 tables[zone * RULE_KEYS + key] = tables[key]
@@ -202,11 +205,10 @@ cdef inline const Term* _term(const Rule* rule, size_t zone, size_t key) noexcep
     return rule.zones[zone if rule.zones[zone][key].form != UNSET else 0] + key
 
 
-cdef Table* _open_table(Operator* op, size_t index, const Term* term, size_t key, Arena* arena) noexcept nogil:
-    cdef Table* table = <Table*>allocate(arena, 1, sizeof(Table))
+cdef void _open_table(
+    Operator* op, size_t index, const Term* term, size_t key, Table* table, Arena* arena
+) noexcept nogil:
     cdef size_t phases = 1, period
-    if table == NULL:
-        return NULL
     table.phase = op.calendar.zeros
     if term != NULL and term.form == MONTHLY:
         table.phase = op.calendar.end if key == GUIDE else op.calendar.month
@@ -215,7 +217,7 @@ cdef Table* _open_table(Operator* op, size_t index, const Term* term, size_t key
     if term != NULL and term.form == DATED:
         table.dated = doubles(arena, op.case.periods)
     if arena.failed or term == NULL:
-        return table
+        return
     if term.form == DATED:
         for period in range(op.case.periods):
             table.rows[0] = spread(term.values[period])
@@ -223,7 +225,6 @@ cdef Table* _open_table(Operator* op, size_t index, const Term* term, size_t key
             table.dated[period] = lane(table.rows[0], 0)
     elif term.form == UNSET:
         _fill(table.rows, INFINITY if _is_time(key) else key == WITHDRAWAL_SHARE or key == POWER_SHARE)
-    return table
 
 
 cdef void _convert(const Operator* op, size_t index, size_t key, lanes* values, size_t count) noexcept nogil:
@@ -251,8 +252,8 @@ cdef void fill_tables(Operator* op) noexcept nogil:
             continue
         for zone in range(state.rule.zone_count + 1):
             for key in range(RULE_KEYS):
-                term, table = _term(&state.rule, zone, key), state.tables[zone * RULE_KEYS + key]
-                if term == NULL or (zone > 0 and table == state.tables[key]):
+                term, table = _term(&state.rule, zone, key), state.tables + zone * RULE_KEYS + key
+                if term == NULL or (zone > 0 and table.rows == state.tables[key].rows):
                     continue
                 if term.form in (CONSTANT, MONTHLY) and not (term.scale == FIXED and op.has_fixed_values):
                     _fill_table(op, index, term, key, table)

@@ -5,7 +5,7 @@ from cehho_core.model.case cimport Arrival, Case, Confluence, Reservoir
 from cehho_core.model.plant cimport net_head, output
 from cehho_core.numerics.curve cimport ABSENT, look_up
 from cehho_core.numerics.lanes cimport (
-    absolute, all_between, if_less, lanes, maximum, minimum, positive_part, spread,
+    absolute, all_between, if_less, lanes, maximum, minimum, positive_part, prefetch, spread,
 )
 from cehho_core.rules.sites cimport Claim, Duty, Site, arrivals_of
 
@@ -34,9 +34,12 @@ cdef void run_periods(Operator* op) noexcept nogil:
             _meet_system_power(op, period)
         for index in range(case.reservoir_count):
             state, cell = op.states + index, index * case.periods + period
-            if state.tables != NULL:
+            # Both ends of every other period, since a large basin's rows do not stay in the cache between visits.
+            if state.tables != NULL and (case.periods - period) & 1:
                 for k in range(GROUP):
+                    op.levels[k][cell + index] = state.pools[period & 1].level[k]
                     op.levels[k][cell + index + 1] = state.pools[~period & 1].level[k]
+                    prefetch(op.levels[k] + cell + index + 3)
             if case.reservoirs[index].has_withdrawal:
                 for k in range(GROUP):
                     op.withdrawal[k][cell] = state.delivered[k]
@@ -83,7 +86,7 @@ cdef inline void _pass_plant(Operator* op, size_t index, size_t period) noexcept
     cdef const Reservoir* plant = op.case.reservoirs + index
     cdef const Site* site = op.basin.sites + index
     cdef lanes* outflow = &op.states[index].pools[~period & 1].outflow[0]
-    cdef double lost = plant.withdrawal[period] + (0 if site.evaporation == NULL else site.evaporation[period])
+    cdef double lost = lost_at(plant, site, period)
     cdef size_t each, k
     arrive(op, index, &plant.inflow, period, op.case.reservoir_count, outflow)
     for k in range(GROUP):
@@ -108,6 +111,7 @@ cdef inline lanes _claimed(const Operator* op, const Duty* duty, size_t each, si
 
 cdef void _meet_duties(Operator* op, size_t period) noexcept nogil:
     cdef size_t index
+    cdef bint has_asked = False
     cdef int _
     _pass_down(op, period, 0)
     if not op.basin.needs_check:
@@ -117,13 +121,14 @@ cdef void _meet_duties(Operator* op, size_t period) noexcept nogil:
         _ask_for_more(op, period)
         if op.first_asked == op.case.reservoir_count:
             break
-        op.has_asked = True
+        has_asked = True
         _pass_down(op, period, op.first_asked)
-    if op.has_asked:
+    if has_asked:
         for index in range(op.case.reservoir_count):
-            _fill(op.states[index].asked, 0)
-            _fill(op.states[index].asked_first, 0)
-        op.has_asked = False
+            if op.states[index].is_asked:
+                _fill(op.states[index].asked, 0)
+                _fill(op.states[index].asked_first, 0)
+                op.states[index].is_asked = False
 
 
 cdef void _ask_for_more(Operator* op, size_t period) noexcept nogil:
@@ -182,6 +187,7 @@ cdef void _ask_lakes(
             state.asked_first[k] = maximum(state.asked_first[k], outflow)
         lack -= more * reaching
         if not all_between(more, zero, zero):
+            state.is_asked = True
             op.first_asked = min(op.first_asked, op.basin.sites[index].turn)
 
 

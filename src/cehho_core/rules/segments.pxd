@@ -35,7 +35,7 @@ cdef struct Lines:
 cdef struct Segments:
     Segment* all
     size_t count
-    Segment** first_in  # each bucket's first
+    int32_t* first_in  # each bucket's first
     bint is_crowded  # whether some bucket holds more than two
     double origin
     double buckets_per_unit
@@ -56,7 +56,7 @@ cdef inline void locate(
     for each in range(count // LANE_COUNT):
         store_truncated(buckets + each * LANE_COUNT, bucket_of(segments, get(x, each)), 1)
     for each in range(count):
-        segment = segments.first_in[buckets[each]]
+        segment = segments.all + segments.first_in[buckets[each]]
         segment += x[each] > segment.high
         found[each] = &segment.low
     if surely and segments.is_crowded:

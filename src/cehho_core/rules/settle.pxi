@@ -6,7 +6,7 @@ of each curve all is linear, and the power a quadratic. So a solution that lies 
 from libc.math cimport INFINITY
 
 from cehho_core.model.plant cimport net_head
-from cehho_core.numerics.curve cimport look_up
+from cehho_core.numerics.curve cimport ABSENT, look_up
 from cehho_core.numerics.lanes cimport (
     LANE_COUNT, absolute, all_between, bits_of, clipped, from_bits, if_less, in_any_lane, lanes, maximum, minimum,
     no_bits, outside, positive_part, root, spread, words,
@@ -39,8 +39,20 @@ cdef void settle(const Lake* lake) noexcept nogil:
             _settle(lake, True, False)
     elif lake.makes_power:
         _settle(lake, False, True)
-    else:
+    elif lake.site.level.shape == ABSENT:
         _settle(lake, False, False)
+    else:
+        _settle_directly(lake)
+
+
+cdef inline void _settle_directly(const Lake* lake) noexcept nogil:
+    """Nothing depends on the level, so the guess is the answer."""
+    cdef Pool* end = lake.end
+    cdef size_t k
+    _guess(lake, False, False)
+    look_up(&lake.site.level, end.storage, end.level, GROUP)
+    for k in range(GROUP):
+        _record_level(lake, k, end.storage[k], end.level[k], lake.step.water[k])
 
 
 cdef inline void _settle(const Lake* lake, bint evaporates, bint makes_power) noexcept nogil:
@@ -49,7 +61,7 @@ cdef inline void _settle(const Lake* lake, bint evaporates, bint makes_power) no
     cdef const double* pool[BLOCK]
     cdef lanes depth = spread(lake.limits.depth), seconds = spread(lake.limits.seconds), one = spread(1)
     cdef lanes aim, water, divisor, aim_divisor, damping = one, least, storage
-    cdef bint is_linear = not (evaporates or makes_power), has_capacity = lake.has_capacity
+    cdef bint has_capacity = lake.has_capacity
     cdef bint has_one_tail = lake.site.tailwater.count == 1
     cdef Lines lines, tail_lines
     cdef words misses, any_misses
@@ -60,7 +72,7 @@ cdef inline void _settle(const Lake* lake, bint evaporates, bint makes_power) no
         spread_lines(lake.site.usual_tail, &tail_lines)
     for round_ in range(SEGMENT_ROUNDS):
         if round_ == 0:
-            locate(&lake.site.pool, <double*>lake.end.storage, BLOCK, pool, is_linear)
+            locate(&lake.site.pool, <double*>lake.end.storage, BLOCK, pool, False)
         any_misses = no_bits()
         for k in range(GROUP):
             if round_ > 0:
@@ -68,9 +80,6 @@ cdef inline void _settle(const Lake* lake, bint evaporates, bint makes_power) no
                     continue
                 locate(&lake.site.pool, <double*>&lake.end.storage[k], LANE_COUNT, pool + k * LANE_COUNT, True)
             read_lines(pool + k * LANE_COUNT, &lines, evaporates)
-            if is_linear:  # the guess is the answer
-                _record(lake, k, lake.end.storage[k], &lines, one, False)
-                continue
             aim, water, least, misses = step.aim[k], step.water[k], step.least[k], no_bits()
             if evaporates:
                 divisor, aim_divisor = one + depth * lines.area_slope, one + step.aim_depth[k] * lines.area_slope
@@ -130,17 +139,21 @@ cdef inline lanes _end_storage(
 cdef inline void _record(
     const Lake* lake, size_t k, lanes storage, const Lines* lines, lanes damping, bint evaporates
 ) noexcept nogil:
-    cdef const Step* step = lake.step
     cdef Pool* end = lake.end
-    cdef lanes level = lines.intercept + lines.slope * storage, water = step.water[k], area
-    # A lake at a limit has that very level.
-    level = if_less(spread(0), absolute(storage - step.low_storage[k]), level, step.low_level[k])
-    end.level[k] = if_less(spread(0), absolute(storage - step.high_storage[k]), level, step.high_level[k])
+    cdef lanes water = lake.step.water[k], area
     if evaporates:
         end.area[k] = area = lines.area_intercept + lines.area_slope * storage
         water -= lake.limits.depth * area
     end.storage[k], end.slope[k] = storage, lines.slope * damping
-    end.outflow[k] = (water - storage) * lake.limits.per_second
+    _record_level(lake, k, storage, lines.intercept + lines.slope * storage, water)
+
+
+cdef inline void _record_level(const Lake* lake, size_t k, lanes storage, lanes level, lanes water) noexcept nogil:
+    """And the outflow, which is what is not stored of the `water`. A lake at a limit has that very level."""
+    cdef const Step* step = lake.step
+    level = if_less(spread(0), absolute(storage - step.low_storage[k]), level, step.low_level[k])
+    lake.end.level[k] = if_less(spread(0), absolute(storage - step.high_storage[k]), level, step.high_level[k])
+    lake.end.outflow[k] = (water - storage) * lake.limits.per_second
 
 
 cdef inline words _solve_for_power(

@@ -1,6 +1,7 @@
 """What operating a case needs to know of each reservoir, whatever the rules. survey.pxd works it out."""
 from cehho_core.model.case cimport Arrival, Case, Confluence
 from cehho_core.model.travel cimport _arriving_in
+from cehho_core.numerics.curve cimport Curve
 from cehho_core.numerics.lanes cimport lanes, spread
 from cehho_core.rules.segments cimport Segment, Segments
 
@@ -75,6 +76,7 @@ cdef struct Site:
     # A lake
     size_t reach  # run-of-river plants below it, to the last with a duty that it covers
     Segments pool
+    Curve level  # m, by the storage. Absent if nothing but the pool's segments will do.
     Segments capacity
     # Where a search for the flow that makes its least power starts: at the middle of its levels
     double usual_flow_per_power  # m3/s for each MW

@@ -7,7 +7,7 @@ from cehho_core.model.case cimport HARD, Arrival, Case, Confluence, Reservoir, S
 from cehho_core.model.plant cimport net_head
 from cehho_core.model.water cimport evaporated
 from cehho_core.numerics.arena cimport Arena, allocate, doubles, duplicate, indices, product, release
-from cehho_core.numerics.curve cimport ABSENT, look_up, segment_slope
+from cehho_core.numerics.curve cimport ABSENT, Curve, build_curve, look_up, segment_slope
 from cehho_core.rules.cutting cimport cut_curve, cut_lake
 from cehho_core.rules.segments cimport Segment, locate
 from cehho_core.rules.sites cimport (
@@ -85,6 +85,15 @@ cdef inline size_t _gather(Basin* basin, const Confluence* confluence, Duty* dut
     return lakes
 
 
+cdef inline bint _rises(const Curve* curve) noexcept nogil:
+    """Beyond the level limits, a storage curve need not."""
+    cdef size_t k
+    for k in range(1, curve.count):
+        if not curve.y[k] > curve.y[k - 1]:
+            return False
+    return True
+
+
 cdef inline void _survey_lake(Basin* basin, const Reservoir* reservoir, Site* site, Arena* arena) noexcept nogil:
     cdef size_t periods = basin.case.periods, k
     cdef const double* x = reservoir.storage.x
@@ -93,6 +102,8 @@ cdef inline void _survey_lake(Basin* basin, const Reservoir* reservoir, Site* si
     cut_lake(&site.pool, &reservoir.storage, &reservoir.area if reservoir.has_evaporation else NULL, arena)
     if reservoir.capacity.shape != ABSENT:
         cut_curve(&site.capacity, &reservoir.capacity, arena)
+    elif not reservoir.has_evaporation and _rises(&reservoir.storage):
+        build_curve(&site.level, y, x, reservoir.storage.count, arena)
     if reservoir.has_power_floor and not arena.failed:
         _find_usual_head(reservoir, site, periods)
     _gather_limits(basin.case, reservoir, site, arena)

@@ -1,4 +1,4 @@
-"""`solve` and `front` on 2,000 made-up basins, which takes some 40 minutes.
+"""`solve` and `front` on 2,000 made-up basins, which takes some 90 minutes.
 
 CEHHO_BASINS=100 runs the first hundred, and CEHHO_BASINS=500:600 another part. `pytest -s` names each miss.
 """

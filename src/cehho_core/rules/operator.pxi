@@ -158,6 +158,8 @@ cdef void* open_operator(const Rules* rules, Arena* arena) noexcept nogil:
     op.indices = _lanes(arena, case.rank_count)
     allocate_scratch(&op.scratch, case, LANE_COUNT, arena)
     op.levels[0] = _lanes(arena, product(GROUP, level_count(case)))
+    if arena.failed:
+        return op
     prefer_large_pages(op.levels[0], GROUP * level_count(case) * sizeof(lanes))
     for k in range(GROUP):
         op.levels[k] = op.levels[0] + k * level_count(case)

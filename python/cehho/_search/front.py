@@ -27,6 +27,7 @@ _EFFORT_FROM_A_NEIGHBOUR = 0.2
 _NO_REPLAY = "Its search began at a neighbour, so a solve with the same settings may end elsewhere."
 _PASSES = 6  # at most, in which points are sought again from their new neighbours
 _CHECKS = 4  # likewise, in which new points are sought from cold
+_LONG_HORIZON = 60  # periods. Past it one such pass is enough: repeats take as long, and gain all but nothing
 _REPORT_SECONDS = 0.05
 _SAME_GAIN = 2e-5  # as a share: twice what the solver may leave of the most energy
 _SPARE_SOLVES = 20  # beyond two a point, for closing in on jumps
@@ -113,7 +114,7 @@ class _Search:
         # The far end is sought from cold, as `solve` seeks it.
         curve, gaps, solves = [first], [Gap()], 1
         most_passes = _PASSES if self.case.band else 0
-        passes, checks = most_passes, _CHECKS
+        passes, checks = most_passes, 1 if self.case.horizon.periods > _LONG_HORIZON else _CHECKS
         while gaps and not self.stopped:
             self.found = min(len(curve), self.count)
             share = (1 - self.done) * len(gaps) / max(self.count - len(curve), len(gaps) + 1)

@@ -14,6 +14,10 @@ DAYS = [datetime.date(2008, 2, 17) + datetime.timedelta(day) for day in range(45
 FLOWS = [round(60 + 40 * math.sin(day / 3) + day / 7, 2) for day in range(45)]
 
 
+def grid(*rows, joint=","):
+    return "".join(joint.join(map(str, row)) + "\n" for row in rows)
+
+
 def lines(row="{d},{q}", days=DAYS, flows=FLOWS):
     """A line for each day, with its date `d`, its flow `q` and its place `i`."""
     return "".join(f"{row.format(d=d, q=q, i=i)}\n" for i, (d, q) in enumerate(zip(days, flows, strict=True)))

@@ -12,6 +12,10 @@ POPULATION = 30
 CASES = ("Jinsha", "Colorado", "Parana")
 
 
+def record(data, name, file="record.toml"):
+    return cehho.load_case(data / "cases" / name.lower() / file)
+
+
 def repeated(function, times):
     """Lengthens a quick job, so that both sides of a race are about as exposed to a busy machine."""
 

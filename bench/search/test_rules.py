@@ -15,13 +15,10 @@ from cehho._model.members import run_members
 from support.rivers import candidates
 
 from ..rule_peers import numba_rules
+from ..workloads import record
 from .apart import on_linux, tuned_apart
 
 CELLS = 2_000_000  # reservoir-periods in a batch
-
-
-def record(data, name):
-    return cehho.load_case(data / "cases" / name.lower() / "record.toml")
 
 
 @pytest.fixture(scope="module")

@@ -4,12 +4,10 @@ import pytest
 
 import cehho
 
+from ..workloads import record
+
 SEEDS = range(5)
 WORST = f"worst of {len(SEEDS)}"
-
-
-def river(data, name, file="record.toml"):
-    return cehho.load_case(data / "cases" / name.lower() / file)
 
 
 def on_unseen(tuning, unseen):
@@ -25,9 +23,9 @@ def span(values):
     [("Iguacu", "1990-01-01", 1.15, 0), ("Colorado", "1990-10-01", 7.9, 3)],
 )
 def test_thirty_unseen_years(data, name, start, most_objective, most_failed, figure):
-    record = river(data, name)
-    first = record.horizon.start
-    runs = on_unseen(record.window(first, years=1990 - first.year), record.window(start, years=30))
+    case = record(data, name)
+    first = case.horizon.start
+    runs = on_unseen(case.window(first, years=1990 - first.year), case.window(start, years=30))
     objectives = [each.objective for each in runs]
     failed = [len({violation.period for violation in each.violations}) for each in runs]
     work = f"tune, {name}, 30 unseen years"
@@ -37,7 +35,7 @@ def test_thirty_unseen_years(data, name, start, most_objective, most_failed, fig
 
 def test_energy_under_a_cap(data, figure):
     foresight = 1_845_401  # GWh
-    years = river(data, "Iguacu").window("1931-01-01", years=59)
+    years = record(data, "Iguacu").window("1931-01-01", years=59)
     runs = [cehho.tune(years, goal="energy", objective_max=7, seed=seed).schedule for seed in SEEDS]
     assert all(each.feasible and each.objective <= 7 for each in runs)
     share = 100 * min(each.energy for each in runs) / foresight
@@ -46,8 +44,8 @@ def test_energy_under_a_cap(data, figure):
 
 @pytest.mark.parametrize(("size", "target"), [("small", 16.45), ("large", 9.41)])
 def test_each_half_of_a_supply_record_on_the_other(data, size, target, figure):
-    record = river(data, "resx", f"{size}.toml")
-    early, late = (record.window(start, years=38) for start in ("1925-01-01", "1963-01-01"))
+    case = record(data, "resx", f"{size}.toml")
+    early, late = (case.window(start, years=38) for start in ("1925-01-01", "1963-01-01"))
     folds = zip(on_unseen(early, late), on_unseen(late, early), strict=True)
     indices = [sum(each.shortages[0].index for each in pair) for pair in folds]
     figure(f"tune, resx, {size}", span(indices), max(indices), f"shortage index, {WORST}", at_most=target)
@@ -56,9 +54,9 @@ def test_each_half_of_a_supply_record_on_the_other(data, size, target, figure):
 @pytest.mark.parametrize("name", ["Daily", "Parana"])
 def test_beside_the_default_rules(data, name, figure):
     """The hard limits rank first, so the objective counts only between rules that break them alike."""
-    record = river(data, name)
-    default = cehho.operate(record)
-    runs = [cehho.tune(record, seed=seed) for seed in SEEDS]
+    case = record(data, name)
+    default = cehho.operate(case)
+    runs = [cehho.tune(case, seed=seed) for seed in SEEDS]
     too_high = sum(each.limit == "level_max" for run in runs for each in run.schedule.violations)
     work = f"tune, {name}"
     figure(work, "", too_high, "flood drawdowns missed", at_most=0)
